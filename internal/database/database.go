@@ -1,0 +1,178 @@
+// Package database gives SQLite and PostgreSQL one behaviour.
+//
+// It owns connections, transactions and the few differences between the two
+// dialects, and no table. Times are stored as Unix milliseconds.
+package database
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"gorm.io/gorm"
+	"gorm.io/gorm/logger"
+)
+
+// patience is how long a call waits for the database, unless its context has a deadline of its own.
+const patience = 5 * time.Second
+
+// URL is a PostgreSQL connection URL. It may hold a password, so it hides itself when printed.
+type URL string
+
+func (URL) String() string { return "[secret]" }
+
+// Settings choose the database.
+type Settings struct {
+	URL            URL `key:"url"`
+	MaxConnections int `key:"max_connections"`
+}
+
+// Defaults returns the settings for SQLite.
+func Defaults() Settings { return Settings{MaxConnections: 16} }
+
+// Check refuses settings that Open cannot work with.
+func (s Settings) Check() error {
+	if s.MaxConnections < 2 || s.MaxConnections > 1000 {
+		return fmt.Errorf("database.max_connections is %d; use 2 to 1000", s.MaxConnections)
+	}
+	url := string(s.URL)
+	if url != "" && !strings.HasPrefix(url, "postgres://") && !strings.HasPrefix(url, "postgresql://") {
+		return errors.New("database.url must begin with postgres://, or be empty for SQLite in data_dir")
+	}
+	return nil
+}
+
+// engine is what differs between the two databases.
+type engine interface {
+	// read lends a connection that is in no transaction.
+	read(ctx context.Context, use func(link) error) error
+	// write lends a connection in a transaction, and commits unless use fails.
+	// The statements that use returns are the last of the transaction.
+	write(ctx context.Context, use func(link) ([]statement, error)) error
+	// change runs and commits one statement.
+	change(ctx context.Context, s statement) error
+	close() error
+}
+
+// link is one connection.
+type link interface {
+	// run executes the statements in order, and stops at the first that fails.
+	run(ctx context.Context, statements []statement) error
+	conn() *sql.Conn
+}
+
+// DB is an open database.
+type DB struct {
+	engine
+	pool     *sql.DB
+	orm      *gorm.DB
+	postgres bool
+	now      func() time.Time
+}
+
+// Open connects to PostgreSQL if the settings name it, and otherwise to the
+// SQLite file in dataDir. The clock is the one that all of Postern reads.
+func Open(ctx context.Context, settings Settings, dataDir string, clock func() time.Time) (*DB, error) {
+	db := &DB{postgres: settings.URL != "", now: clock}
+	var dialect gorm.Dialector
+	var err error
+	if db.postgres {
+		dialect, err = db.openPostgres(ctx, settings)
+	} else {
+		dialect, err = db.openSQLite(ctx, dataDir)
+	}
+	if err != nil {
+		return nil, err
+	}
+	// GORM's logger prints parameters, so it stays off.
+	db.orm, err = gorm.Open(dialect, &gorm.Config{Logger: logger.Discard, SkipDefaultTransaction: true})
+	if err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	return db, nil
+}
+
+// Close ends all connections. No call may be in progress.
+func (db *DB) Close() error { return errors.Join(db.close(), db.pool.Close()) }
+
+// Postgres reports whether the database is PostgreSQL.
+func (db *DB) Postgres() bool { return db.postgres }
+
+// Pool returns the connections that migrations run on.
+func (db *DB) Pool() *sql.DB { return db.pool }
+
+// Now reads the clock, to the millisecond that the database keeps.
+func (db *DB) Now() time.Time { return Time(db.now().UnixMilli()) }
+
+// Time returns the moment that a stored time stands for.
+func Time(millis int64) time.Time { return time.UnixMilli(millis).UTC() }
+
+// Transact runs fn in a transaction, and returns nil only after a durable
+// commit. If fn fails nothing is kept. After a deadlock fn runs again, so it
+// must have no effect outside tx. It must not use db: on SQLite that would
+// wait for its own transaction.
+func (db *DB) Transact(ctx context.Context, fn func(tx *Tx) error) error {
+	ctx, cancel := bounded(ctx)
+	defer cancel()
+	var tx *Tx
+	err := db.write(ctx, func(l link) ([]statement, error) {
+		tx = db.newTx(ctx, l)
+		if err := fn(tx); err != nil {
+			return nil, err
+		}
+		return tx.queue, tx.failed
+	})
+	if err != nil {
+		return err
+	}
+	for _, hook := range tx.committed {
+		hook()
+	}
+	return nil
+}
+
+// Write runs fn as Transact does, and returns its result.
+func Write[T any](ctx context.Context, db *DB, fn func(tx *Tx) (T, error)) (result T, err error) {
+	err = db.Transact(ctx, func(tx *Tx) (err error) {
+		result, err = fn(tx)
+		return err
+	})
+	return result, err
+}
+
+// Read runs fn outside any transaction, and returns its result. Each of its
+// queries sees all that was committed before the query began.
+func Read[T any](ctx context.Context, db *DB, fn func(tx *Tx) (T, error)) (result T, err error) {
+	ctx, cancel := bounded(ctx)
+	defer cancel()
+	err = db.read(ctx, func(l link) (err error) {
+		result, err = fn(db.newTx(ctx, l))
+		return err
+	})
+	return result, err
+}
+
+// Change commits one statement by itself, and returns how many rows it changed.
+func (db *DB) Change(ctx context.Context, query string, args ...any) (int64, error) {
+	ctx, cancel := bounded(ctx)
+	defer cancel()
+	var changed int64
+	err := db.change(ctx, statement{query: query, args: args, changed: &changed})
+	return changed, err
+}
+
+// Ping reports whether the database answers.
+func (db *DB) Ping(ctx context.Context) error {
+	_, err := Read(ctx, db, func(tx *Tx) (bool, error) { return tx.Query(`SELECT 1`).Scan(new(int)) })
+	return err
+}
+
+func bounded(ctx context.Context) (context.Context, context.CancelFunc) {
+	if _, ok := ctx.Deadline(); ok {
+		return ctx, func() {}
+	}
+	return context.WithTimeout(ctx, patience)
+}

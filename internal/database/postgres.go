@@ -1,0 +1,191 @@
+package database
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/stdlib"
+	"gorm.io/driver/postgres"
+	"gorm.io/gorm"
+)
+
+const (
+	deadlockDetected = "40P01"
+	maxAttempts      = 3
+)
+
+type postgresEngine struct {
+	pool    *sql.DB
+	queries sync.Map // From a query in the shared dialect to PostgreSQL's.
+}
+
+func (db *DB) openPostgres(ctx context.Context, settings Settings) (gorm.Dialector, error) {
+	config, err := pgx.ParseConfig(string(settings.URL))
+	if err != nil {
+		// The parser's message may quote the password.
+		return nil, errors.New("database.url is not a valid PostgreSQL URL; the form is " +
+			"postgres://user:password@host:5432/name?sslmode=verify-full, with special characters percent-encoded")
+	}
+	if config.RuntimeParams["application_name"] == "" {
+		config.RuntimeParams["application_name"] = "postern"
+	}
+	pooled, err := behindPooler(ctx, config)
+	if err != nil {
+		return nil, fmt.Errorf("cannot use the database in database.url: %w", err)
+	}
+	if pooled {
+		// A pooler hands each transaction another server, which knows no statement by name.
+		config.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
+	}
+	db.pool = stdlib.OpenDB(*config)
+	db.pool.SetMaxOpenConns(settings.MaxConnections)
+	db.pool.SetMaxIdleConns(settings.MaxConnections)
+	db.pool.SetConnMaxLifetime(time.Hour)
+	db.engine = &postgresEngine{pool: db.pool}
+	return postgres.New(postgres.Config{Conn: db.pool}), nil
+}
+
+// behindPooler reports whether something like PgBouncer stands before the
+// server: a pooler makes up the process id that it announces.
+func behindPooler(ctx context.Context, config *pgx.ConnConfig) (bool, error) {
+	ctx, cancel := context.WithTimeout(ctx, 2*patience)
+	defer cancel()
+	conn, err := pgx.ConnectConfig(ctx, config)
+	if err != nil {
+		return false, err
+	}
+	defer conn.Close(ctx)
+	var pid uint32
+	err = conn.QueryRow(ctx, `SELECT pg_backend_pid()`, pgx.QueryExecModeExec).Scan(&pid)
+	return pid != conn.PgConn().PID(), err
+}
+
+func (e *postgresEngine) close() error { return nil }
+
+func (e *postgresEngine) read(ctx context.Context, use func(link) error) error {
+	conn, err := e.pool.Conn(ctx)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	return use(&postgresLink{engine: e, Conn: conn})
+}
+
+func (e *postgresEngine) change(ctx context.Context, s statement) error {
+	return e.read(ctx, func(l link) error { return l.run(ctx, []statement{s}) })
+}
+
+func (e *postgresEngine) write(ctx context.Context, use func(link) ([]statement, error)) error {
+	for attempt := 1; ; attempt++ {
+		err := e.writeOnce(ctx, use)
+		if failure, ok := errors.AsType[*pgconn.PgError](err); !ok || failure.Code != deadlockDetected || attempt == maxAttempts {
+			return err
+		}
+	}
+}
+
+func (e *postgresEngine) writeOnce(ctx context.Context, use func(link) ([]statement, error)) error {
+	conn, err := e.pool.Conn(ctx)
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	// The locks and guards in Postern's SQL assume this level, whatever the server's default.
+	l := &postgresLink{engine: e, Conn: conn, begin: `BEGIN ISOLATION LEVEL READ COMMITTED`}
+	defer l.rollBack(ctx)
+	last, err := use(l)
+	if err != nil {
+		return err
+	}
+	return l.run(ctx, append(last, statement{query: `COMMIT`}))
+}
+
+// translate rewrites a query from the shared dialect.
+func (e *postgresEngine) translate(query string) string {
+	if known, ok := e.queries.Load(query); ok {
+		return known.(string)
+	}
+	var out strings.Builder
+	for i, part := range strings.Split(strings.ReplaceAll(query, "IN (?...)", "= ANY(?)"), "?") {
+		if i > 0 {
+			out.WriteString("$" + strconv.Itoa(i))
+		}
+		out.WriteString(part)
+	}
+	e.queries.Store(query, out.String())
+	return out.String()
+}
+
+type postgresLink struct {
+	*sql.Conn
+	engine *postgresEngine
+	begin  string // Sent ahead of the first statements.
+}
+
+func (l *postgresLink) conn() *sql.Conn { return l.Conn }
+
+// run sends the statements in one round trip.
+func (l *postgresLink) run(ctx context.Context, statements []statement) error {
+	var batch pgx.Batch
+	if l.begin != "" {
+		batch.Queue(l.begin)
+		l.begin = ""
+	}
+	for _, s := range statements {
+		batch.Queue(l.engine.translate(s.query), s.args...).Fn = s.receive
+	}
+	if batch.Len() == 0 {
+		return nil
+	}
+	return l.with(func(conn *pgx.Conn) error { return conn.SendBatch(ctx, &batch).Close() })
+}
+
+func (s statement) receive(results pgx.BatchResults) error {
+	if s.each == nil {
+		tag, err := results.Exec()
+		if s.query == `COMMIT` && tag.String() == "ROLLBACK" {
+			return pgx.ErrTxCommitRollback
+		}
+		if s.changed != nil {
+			*s.changed = tag.RowsAffected()
+		}
+		return err
+	}
+	rows, err := results.Query()
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	for rows.Next() {
+		if err := s.each(rows); err != nil {
+			return err
+		}
+	}
+	return rows.Err()
+}
+
+// rollBack ends the transaction if it is still open. A connection that cannot
+// do so is closed, which releases its locks as well.
+func (l *postgresLink) rollBack(ctx context.Context) {
+	_ = l.with(func(conn *pgx.Conn) error {
+		if conn.PgConn().TxStatus() == 'I' {
+			return nil
+		}
+		if _, err := conn.Exec(ctx, `ROLLBACK`); err != nil {
+			return conn.Close(ctx)
+		}
+		return nil
+	})
+}
+
+func (l *postgresLink) with(fn func(*pgx.Conn) error) error {
+	return l.Raw(func(driver any) error { return fn(driver.(*stdlib.Conn).Conn()) })
+}

@@ -1,0 +1,172 @@
+package database
+
+import (
+	"context"
+	"database/sql"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/libtnb/sqlite"
+	"gorm.io/gorm"
+)
+
+const (
+	// SQLiteFile is the name of the database in the data directory.
+	SQLiteFile = "postern.db"
+
+	sqliteReaders = 4
+	sqliteOptions = "_txlock=immediate&_pragma=busy_timeout(5000)&_pragma=journal_mode(WAL)" +
+		"&_pragma=synchronous(FULL)&_pragma=foreign_keys(1)&_pragma=temp_store(MEMORY)"
+)
+
+var toSQLite = strings.NewReplacer(
+	"IN (?...)", "IN (SELECT value FROM json_each(?))",
+	"FOR UPDATE SKIP LOCKED", "",
+	"FOR UPDATE", "",
+)
+
+type sqliteEngine struct {
+	*sqliteWriter
+	readers chan *sqliteLink
+}
+
+func (db *DB) openSQLite(ctx context.Context, dataDir string) (gorm.Dialector, error) {
+	path := filepath.Join(dataDir, SQLiteFile)
+	if err := db.connectSQLite(ctx, path); err != nil {
+		return nil, fmt.Errorf("cannot open %s; check data_dir: %w", path, err)
+	}
+	return sqlite.New(sqlite.Config{Conn: db.pool}), nil
+}
+
+func (db *DB) connectSQLite(ctx context.Context, path string) (err error) {
+	if err := createPrivate(path); err != nil {
+		return err
+	}
+	name := (&url.URL{Path: filepath.ToSlash(path)}).EscapedPath()
+	if db.pool, err = sql.Open(sqlite.DriverName, "file:"+name+"?"+sqliteOptions); err != nil {
+		return err
+	}
+	links := make(chan *sqliteLink, sqliteReaders+1)
+	for range cap(links) {
+		conn, err := db.pool.Conn(ctx)
+		if err != nil {
+			return errors.Join(err, db.pool.Close())
+		}
+		links <- &sqliteLink{Conn: conn, prepared: map[string]*sql.Stmt{}}
+	}
+	db.engine = &sqliteEngine{sqliteWriter: startSQLiteWriter(<-links), readers: links}
+	return nil
+}
+
+// createPrivate makes an empty file that only its owner can read, unless there
+// is one. SQLite gives its journal the same mode.
+func createPrivate(path string) error {
+	if _, err := os.Stat(path); err == nil {
+		return nil
+	}
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		return err
+	}
+	file, err := os.OpenFile(path, os.O_CREATE|os.O_RDWR, 0o600) //nolint:gosec // The operator names the directory.
+	if err != nil {
+		return err
+	}
+	return file.Close()
+}
+
+func (e *sqliteEngine) read(ctx context.Context, use func(link) error) error {
+	select {
+	case l := <-e.readers:
+		defer func() { e.readers <- l }()
+		return use(l)
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (e *sqliteEngine) close() error {
+	errs := []error{e.stop()}
+	for range sqliteReaders {
+		errs = append(errs, (<-e.readers).close())
+	}
+	return errors.Join(errs...)
+}
+
+// sqliteLink is a connection with the statements that it has compiled.
+type sqliteLink struct {
+	*sql.Conn
+	prepared map[string]*sql.Stmt
+}
+
+func (l *sqliteLink) conn() *sql.Conn { return l.Conn }
+
+func (l *sqliteLink) close() error {
+	var errs []error
+	for _, prepared := range l.prepared {
+		errs = append(errs, prepared.Close())
+	}
+	return errors.Join(append(errs, l.Close())...)
+}
+
+// run ignores the context: these statements take microseconds, and the driver
+// would start a goroutine for each one to watch it.
+func (l *sqliteLink) run(_ context.Context, statements []statement) error {
+	for _, s := range statements {
+		if err := l.runOne(s); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (l *sqliteLink) runOne(s statement) (err error) {
+	ctx := context.Background()
+	prepared := l.prepared[s.query]
+	if prepared == nil {
+		if prepared, err = l.PrepareContext(ctx, toSQLite.Replace(s.query)); err != nil {
+			return err
+		}
+		l.prepared[s.query] = prepared
+	}
+	if err := listsToJSON(s.args); err != nil {
+		return err
+	}
+	if s.each == nil {
+		result, err := prepared.ExecContext(ctx, s.args...)
+		if err == nil && s.changed != nil {
+			*s.changed, err = result.RowsAffected()
+		}
+		return err
+	}
+	rows, err := prepared.QueryContext(ctx, s.args...)
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	for rows.Next() {
+		if err := s.each(rows); err != nil {
+			return err
+		}
+	}
+	return rows.Err()
+}
+
+// listsToJSON turns each list into the JSON array that json_each reads.
+func listsToJSON(args []any) error {
+	for i, arg := range args {
+		switch arg.(type) {
+		case []int64, []string:
+			list, err := json.Marshal(arg)
+			if err != nil {
+				return err
+			}
+			args[i] = string(list)
+		}
+	}
+	return nil
+}

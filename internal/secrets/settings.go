@@ -1,0 +1,115 @@
+package secrets
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/postern-id/postern/internal/textfile"
+)
+
+const (
+	minKeyLength   = 32
+	minTokenLength = 16
+)
+
+// Settings are the deployment's secrets. Complete generates those left empty.
+type Settings struct {
+	Key         Text   `key:"key"`
+	PreviousKey Text   `key:"previous_key"`
+	Trusted     []Text `key:"trusted"`
+	Admin       Text   `key:"admin"`
+}
+
+// Check refuses secrets that are short enough to guess.
+func (s Settings) Check() error {
+	long := func(name string, secret Text, least int) error {
+		if secret != "" && len(secret) < least {
+			return fmt.Errorf("secrets.%s has %d characters; use %d or more, for example from `openssl rand -hex 32`",
+				name, len(secret), least)
+		}
+		return nil
+	}
+	errs := []error{long("key", s.Key, minKeyLength), long("admin", s.Admin, minTokenLength)}
+	for _, trusted := range s.Trusted {
+		errs = append(errs, long("trusted", trusted, minTokenLength))
+		if trusted == s.Admin {
+			errs = append(errs, errors.New("secrets.admin is also in secrets.trusted, which would make every service an administrator; use different secrets"))
+		}
+	}
+	return errors.Join(errs...)
+}
+
+// File is a secret that is kept in the data directory because no setting gives it.
+type File struct{ Setting, Path string }
+
+// Complete fills each empty secret from its file in dir, and generates the file if there is none.
+func (s *Settings) Complete(dir string) ([]File, error) {
+	if len(s.Trusted) == 0 {
+		s.Trusted = []Text{""}
+	}
+	var files []File
+	for _, secret := range []struct {
+		name, file string
+		value      *Text
+	}{
+		{"key", "master.key", &s.Key},
+		{"trusted", "trusted.secret", &s.Trusted[0]},
+		{"admin", "admin.secret", &s.Admin},
+	} {
+		if *secret.value != "" {
+			continue
+		}
+		file := File{Setting: "secrets." + secret.name, Path: filepath.Join(dir, secret.file)}
+		text, err := readOrGenerate(file.Path, "postern_"+secret.name+"_")
+		if err != nil {
+			return nil, fmt.Errorf("%s is not set, and data_dir cannot supply it: %w", file.Setting, err)
+		}
+		*secret.value = Text(text)
+		files = append(files, file)
+	}
+	return files, s.Check()
+}
+
+func readOrGenerate(path, prefix string) (string, error) {
+	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+		if err := createOnce(path, Random(prefix)+"\n"); err != nil {
+			return "", err
+		}
+	}
+	text, err := textfile.Read(path)
+	if text = strings.TrimSpace(text); err == nil && text == "" {
+		err = fmt.Errorf("%s is empty; restore it, or delete it to have a new one generated", path)
+	}
+	return text, err
+}
+
+// createOnce durably writes a private file unless it exists. Linking a finished
+// file into place lets processes that start together agree on one secret.
+func createOnce(path, content string) error {
+	dir := filepath.Dir(path)
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return err
+	}
+	draft, err := os.CreateTemp(dir, ".secret-*")
+	if err != nil {
+		return err
+	}
+	defer os.Remove(draft.Name())
+	_, err = draft.WriteString(content)
+	if err = errors.Join(err, draft.Sync(), draft.Close()); err != nil {
+		return err
+	}
+	if err := os.Link(draft.Name(), path); err != nil && !errors.Is(err, fs.ErrExist) {
+		// Some mounted volumes have no hard links.
+		return os.Rename(draft.Name(), path)
+	}
+	if folder, err := os.Open(dir); err == nil { //nolint:gosec // The operator names the directory.
+		_ = folder.Sync() // Windows cannot sync a directory, and needs no such call.
+		return folder.Close()
+	}
+	return nil
+}

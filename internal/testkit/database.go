@@ -1,0 +1,69 @@
+package testkit
+
+import (
+	"sync"
+	"testing"
+
+	"github.com/postern-id/postern/internal/database"
+	"github.com/postern-id/postern/migrations"
+)
+
+// shared holds what the tests of one package share, until Main ends it.
+var shared struct {
+	sync.Mutex
+	closers []func()
+}
+
+// Main runs a package's tests, and then stops the servers that they shared.
+// Call it from TestMain.
+func Main(m *testing.M) {
+	m.Run()
+	for _, closer := range shared.closers {
+		closer()
+	}
+}
+
+// AtExit has Main call closer after the last test.
+func AtExit(closer func()) {
+	shared.Lock()
+	defer shared.Unlock()
+	shared.closers = append(shared.closers, closer)
+}
+
+var sharedPostgres = sync.OnceValues(func() (*Postgres, error) {
+	server, err := StartPostgres("fsync=off", "max_connections=300")
+	if err == nil {
+		AtExit(server.Close)
+	}
+	return server, err
+})
+
+// PostgresURL returns the URL of a new, empty database on a shared server.
+func PostgresURL(t testing.TB) database.URL {
+	t.Helper()
+	server, err := sharedPostgres()
+	must(t, err)
+	url, err := server.NewDatabase()
+	must(t, err)
+	return database.URL(url)
+}
+
+// EachDatabase runs a test on SQLite, whose URL is empty, and on PostgreSQL.
+func EachDatabase(t *testing.T, test func(t *testing.T, url database.URL)) {
+	t.Helper()
+	t.Run("sqlite", func(t *testing.T) { test(t, "") })
+	t.Run("postgres", func(t *testing.T) { test(t, PostgresURL(t)) })
+}
+
+// OpenDatabase returns a migrated database that reads the given clock.
+func OpenDatabase(t testing.TB, url database.URL, clock *Clock) *database.DB {
+	t.Helper()
+	settings := database.Defaults()
+	settings.URL = url
+	db, err := database.Open(t.Context(), settings, t.TempDir(), clock.Now)
+	must(t, err)
+	t.Cleanup(func() { must(t, db.Close()) })
+	_, err = migrations.Apply(t.Context(), db)
+	must(t, err)
+	return db
+}

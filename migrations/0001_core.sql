@@ -1,0 +1,74 @@
+-- Times are Unix milliseconds, and 0 means never.
+
+-- internal/secrets
+CREATE TABLE root_key (
+    id     INTEGER PRIMARY KEY CHECK (id = 1),
+    sealed {{bytes}} NOT NULL
+);
+
+-- accounts
+CREATE TABLE users (
+    id           {{name}} PRIMARY KEY,
+    email        {{name}} NOT NULL, -- the primary one of the user's addresses
+    name         TEXT NOT NULL,
+    directory_id {{name}} NOT NULL, -- the stable id of the user's directory entry, or ''
+    disabled_by  TEXT NOT NULL,     -- '' while the account is enabled
+    held_scope   TEXT NOT NULL,     -- what the user holds beyond signin.scopes
+    created_at   BIGINT NOT NULL
+) {{stored by key}};
+CREATE UNIQUE INDEX users_by_directory_id ON users (directory_id) WHERE directory_id <> '';
+
+CREATE TABLE addresses (
+    address {{name}} PRIMARY KEY,
+    user_id {{name}} NOT NULL REFERENCES users ON DELETE CASCADE
+) {{stored by key}};
+CREATE INDEX addresses_by_user ON addresses (user_id);
+
+-- seats
+CREATE TABLE seat_counts (
+    stripe {{number key}},
+    taken  BIGINT NOT NULL
+);
+
+CREATE TABLE seat_holds (
+    holder     {{name}} PRIMARY KEY,
+    expires_at BIGINT NOT NULL
+) {{stored by key}};
+CREATE INDEX seat_holds_by_expiry ON seat_holds (expires_at);
+
+-- signin
+CREATE TABLE signin_records (
+    address    {{name}} PRIMARY KEY,
+    record     TEXT NOT NULL, -- JSON: keyed hashes of codes, times of wrong guesses and of mails
+    expires_at BIGINT NOT NULL
+) {{stored by key}};
+CREATE INDEX signin_records_by_expiry ON signin_records (expires_at);
+
+-- tokens
+CREATE TABLE sessions (
+    id              {{number key}},
+    user_id         {{name}} REFERENCES users ON DELETE CASCADE,
+    device_id       {{name}} NOT NULL,
+    device_name     TEXT NOT NULL,
+    scope           TEXT NOT NULL,
+    lifetime        BIGINT NOT NULL, -- of each auth token, in milliseconds
+    auth_hash       {{bytes}} NOT NULL,
+    auth_presented  BOOLEAN NOT NULL,
+    refresh_hash    {{bytes}},
+    previous_hash   {{bytes}},       -- of the refresh token that bought the current pair
+    salt            {{bytes}},       -- with that token, it gives the current pair again
+    issued_at       BIGINT NOT NULL, -- of the current pair
+    created_at      BIGINT NOT NULL,
+    last_used_at    BIGINT NOT NULL
+) {{updated in place}};
+CREATE INDEX sessions_by_user ON sessions (user_id);
+
+-- mailer
+CREATE TABLE outbox (
+    id         {{serial key}},
+    sealed     {{bytes}} NOT NULL,
+    attempts   INTEGER NOT NULL,
+    due_at     BIGINT NOT NULL, -- when a sender may next claim the mail
+    expires_at BIGINT NOT NULL
+);
+CREATE INDEX outbox_by_due ON outbox (due_at);
