@@ -1,0 +1,7 @@
+// Package mailer owns the outbox, SMTP and the mail templates.
+//
+// Queue stores a sealed row in the caller's transaction, so a code and its mail
+// commit together. In Run, one dispatcher leases due rows and hands them to
+// senders, each with a connection of its own. A row is deleted only after the
+// relay has answered, so a crash may repeat a mail but never loses one.
+package mailer
