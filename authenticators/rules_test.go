@@ -64,7 +64,7 @@ func TestGUIDWithZeroBytesIsWrittenAndSearched(t *testing.T) {
 
 func TestNameIsOneCleanBoundedLine(t *testing.T) {
 	for raw, want := range map[string]string{
-		" Zoë\r\n\tB\x00 ":       "Zoë B",
+		"\tZoë \r\nB \x00":       "Zoë B",
 		"a\u202eb\xff\u2028c":    "ab c",
 		strings.Repeat("é", 999): strings.Repeat("é", 200),
 	} {
