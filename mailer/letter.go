@@ -27,7 +27,7 @@ func (l letter) seal(key *secrets.Key) []byte {
 	if len(l.languages) > maxLanguages {
 		l.languages = l.languages[:strings.LastIndexByte(l.languages[:maxLanguages], ',')+1]
 	}
-	plain := binary.BigEndian.AppendUint64(nil, uint64(l.queuedAt.UnixMilli())) //nolint:gosec // openLetter converts it back.
+	plain := binary.BigEndian.AppendUint64(nil, uint64(l.queuedAt.UnixMilli()))
 	return key.Seal(append(plain, l.to+"\n"+l.code+"\n"+l.languages...))
 }
 

@@ -56,7 +56,7 @@ func (s *sender) run(ctx context.Context, work <-chan *claim, done chan<- *claim
 func (s *sender) send(ctx context.Context, c *claim) (outcome, error) {
 	now := s.db.Now()
 	if ctx.Err() != nil || now.UnixMilli() >= c.leasedTo.Load() {
-		return released, nil // Past its lease, the row may be with another replica.
+		return released, ctx.Err() // Past its lease, the row may be with another replica.
 	}
 	l, err := openLetter(s.key, c.sealed)
 	if err != nil {
@@ -82,7 +82,7 @@ func (s *sender) send(ctx context.Context, c *claim) (outcome, error) {
 		s.log.Error("gave up a mail", "to", l.to, "error", redact(err, l.code))
 		return failed, nil
 	case ctx.Err() != nil:
-		return released, nil
+		return released, ctx.Err()
 	}
 	return retried, redact(err, l.code)
 }
