@@ -59,9 +59,11 @@ CREATE TABLE sessions (
     salt            {{bytes}},       -- with that token, it gives the current pair again
     issued_at       BIGINT NOT NULL, -- of the current pair
     created_at      BIGINT NOT NULL,
-    last_used_at    BIGINT NOT NULL
+    last_used_at    BIGINT NOT NULL,
+    expires_at      BIGINT NOT NULL  -- when neither token is of use any more
 ) {{updated in place}};
 CREATE INDEX sessions_by_user ON sessions (user_id);
+CREATE INDEX sessions_by_expiry ON sessions (expires_at) WHERE expires_at > 0;
 
 -- mailer
 CREATE TABLE outbox (
@@ -72,3 +74,31 @@ CREATE TABLE outbox (
     expires_at BIGINT NOT NULL
 );
 CREATE INDEX outbox_by_due ON outbox (due_at);
+
+-- internal/budget
+CREATE TABLE budgets (
+    bucket     {{name}} PRIMARY KEY,
+    drawn      BIGINT NOT NULL,
+    expires_at BIGINT NOT NULL
+) {{stored by key}};
+CREATE INDEX budgets_by_expiry ON budgets (expires_at);
+
+-- internal/jobs
+CREATE TABLE jobs (
+    name   {{name}} PRIMARY KEY,
+    due_at BIGINT NOT NULL
+) {{stored by key}};
+
+-- internal/audit
+CREATE TABLE audit_events (
+    id         {{serial key}},
+    at         BIGINT NOT NULL,
+    kind       {{name}} NOT NULL,
+    user_id    {{name}} NOT NULL,
+    subject    TEXT NOT NULL,
+    detail     TEXT NOT NULL,
+    actor      TEXT NOT NULL,
+    ip         TEXT NOT NULL,
+    request_id TEXT NOT NULL
+);
+CREATE INDEX audit_events_by_user ON audit_events (user_id) WHERE user_id <> '';

@@ -53,17 +53,34 @@ func Apply(ctx context.Context, db *database.DB) (int64, error) {
 		}
 		defer turn.Rollback()
 	}
-	current, latest, err := provider.GetVersions(ctx)
+	_, latest, err := versions(ctx, provider)
 	if err != nil {
-		return 0, fmt.Errorf("reading the schema version: %w", err)
-	}
-	if current > latest {
-		return 0, fmt.Errorf("the database has schema version %d, and this release knows only %d; run a later release", current, latest)
+		return 0, err
 	}
 	if _, err := provider.Up(ctx); err != nil {
 		return 0, fmt.Errorf("migrating: %w", err)
 	}
 	return latest, nil
+}
+
+// Current reports whether the schema is up to date.
+func Current(ctx context.Context, db *database.DB) (bool, error) {
+	provider, err := newProvider(db)
+	if err != nil {
+		return false, err
+	}
+	current, latest, err := versions(ctx, provider)
+	return err == nil && current == latest, err
+}
+
+func versions(ctx context.Context, provider *goose.Provider) (current, latest int64, err error) {
+	if current, latest, err = provider.GetVersions(ctx); err != nil {
+		return 0, 0, fmt.Errorf("cannot read the schema version; the user in database.url must be able to create tables: %w", err)
+	}
+	if current > latest {
+		return 0, 0, fmt.Errorf("the database has schema version %d, and this release knows only %d; run a later release", current, latest)
+	}
+	return current, latest, nil
 }
 
 func newProvider(db *database.DB) (*goose.Provider, error) {

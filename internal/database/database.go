@@ -118,9 +118,10 @@ func (db *DB) Transact(ctx context.Context, fn func(tx *Tx) error) error {
 	ctx, cancel := bounded(ctx)
 	defer cancel()
 	var tx *Tx
+	var kept keptError
 	err := db.write(ctx, func(l link) ([]statement, error) {
-		tx = db.newTx(ctx, l)
-		if err := fn(tx); err != nil {
+		tx, kept = db.newTx(ctx, l), keptError{}
+		if err := fn(tx); err != nil && !errors.As(err, &kept) {
 			return nil, err
 		}
 		return tx.queue, tx.failed
@@ -131,8 +132,14 @@ func (db *DB) Transact(ctx context.Context, fn func(tx *Tx) error) error {
 	for _, hook := range tx.committed {
 		hook()
 	}
-	return nil
+	return kept.error
 }
+
+// CommitAnyway marks a refusal that must leave a trace, such as a wrong guess.
+// Transact commits, and then returns the refusal.
+func CommitAnyway(refusal error) error { return keptError{refusal} }
+
+type keptError struct{ error }
 
 // Write runs fn as Transact does, and returns its result.
 func Write[T any](ctx context.Context, db *DB, fn func(tx *Tx) (T, error)) (result T, err error) {
@@ -143,13 +150,18 @@ func Write[T any](ctx context.Context, db *DB, fn func(tx *Tx) (T, error)) (resu
 	return result, err
 }
 
-// Read runs fn outside any transaction, and returns its result. Each of its
-// queries sees all that was committed before the query began.
-func Read[T any](ctx context.Context, db *DB, fn func(tx *Tx) (T, error)) (result T, err error) {
+// View runs fn outside any transaction, for queries only. Each of them sees
+// all that was committed before it began.
+func (db *DB) View(ctx context.Context, fn func(tx *Tx) error) error {
 	ctx, cancel := bounded(ctx)
 	defer cancel()
-	err = db.read(ctx, func(l link) (err error) {
-		result, err = fn(db.newTx(ctx, l))
+	return db.read(ctx, func(l link) error { return fn(db.newTx(ctx, l)) })
+}
+
+// Read runs fn as View does, and returns its result.
+func Read[T any](ctx context.Context, db *DB, fn func(tx *Tx) (T, error)) (result T, err error) {
+	err = db.View(ctx, func(tx *Tx) (err error) {
+		result, err = fn(tx)
 		return err
 	})
 	return result, err

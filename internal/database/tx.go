@@ -9,7 +9,7 @@ import (
 	"gorm.io/gorm"
 )
 
-// Tx is a transaction or, inside Read, a connection for queries.
+// Tx is a transaction or, inside View, a connection for queries.
 //
 // Most code uses ORM. The paths that every sign-in takes use plain SQL, which
 // is written once for both databases:
@@ -42,6 +42,9 @@ type statement struct {
 func (db *DB) newTx(ctx context.Context, l link) *Tx {
 	return &Tx{Now: db.Now(), ctx: ctx, db: db, link: l}
 }
+
+// Context returns the context of the call that began the transaction.
+func (tx *Tx) Context() context.Context { return tx.ctx }
 
 // Exec adds a write to the transaction. It travels with the next query or with
 // the commit, which saves a round trip; if it fails, that query and the

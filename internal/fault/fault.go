@@ -33,6 +33,7 @@ const (
 	TooLarge            Code = "too_large"
 	RateLimited         Code = "rate_limited"
 	Unavailable         Code = "unavailable"
+	Internal            Code = "internal"
 )
 
 // Error is a refusal. Its detail names the cause and is safe to show to the caller.

@@ -47,3 +47,8 @@ func Root(ctx context.Context, db *database.DB, settings Settings) (*Key, error)
 	}
 	return NewKey(material), nil
 }
+
+// HasRoot reports whether the database is bound to a master key yet.
+func HasRoot(ctx context.Context, db *database.DB) (bool, error) {
+	return database.Read(ctx, db, func(tx *database.Tx) (bool, error) { return tx.Query(`SELECT id FROM root_key`).Scan(new(int)) })
+}

@@ -11,6 +11,10 @@ import (
 	"github.com/postern-id/postern/internal/fault"
 )
 
+// Admin makes its holder an administrator. No wildcard matches it, so it is
+// held and granted only by name.
+const Admin = "postern.admin"
+
 // Limits on what Parse accepts.
 const (
 	maxWord  = 200
@@ -67,6 +71,9 @@ func (s Set) Names(word string) bool {
 
 // Allows reports whether some scope in the set matches word.
 func (s Set) Allows(word string) bool {
+	if word == Admin {
+		return s.Names(Admin)
+	}
 	for pattern := range strings.FieldsSeq(s.text) {
 		if match(pattern, word) {
 			return true

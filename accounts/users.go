@@ -1,0 +1,113 @@
+package accounts
+
+import (
+	"github.com/postern-id/postern/internal/database"
+	"github.com/postern-id/postern/internal/fault"
+	"github.com/postern-id/postern/internal/ids"
+	"github.com/postern-id/postern/tokens/scope"
+)
+
+const userPrefix = "usr_"
+
+// Disabler says who disabled an account, which decides who may enable it again.
+type Disabler string
+
+// The disablers.
+const (
+	Nobody      Disabler = ""
+	ByDirectory Disabler = "directory"
+)
+
+// User is an account.
+type User struct {
+	ID string
+	// Email is the primary address. It is empty if the user has none.
+	Email string
+	Name  string
+	// DirectoryID is the stable id of the user's directory entry, if there is one.
+	DirectoryID string
+	DisabledBy  Disabler
+	// HeldScope is what the user holds beyond the scopes of every account.
+	HeldScope scope.Set
+	CreatedAt int64
+}
+
+// Disabled reports whether the account is switched off.
+func (u User) Disabled() bool { return u.DisabledBy != Nobody }
+
+// CheckEnabled refuses an account that is switched off.
+func (u User) CheckEnabled() error {
+	if u.Disabled() {
+		return fault.New(fault.AccountDisabled, "this account is disabled; ask your administrator")
+	}
+	return nil
+}
+
+// Get returns the user with the given id, or a NotFound refusal.
+func Get(tx *database.Tx, id string) (User, error) {
+	if ids.Valid(userPrefix, id) {
+		if user, found, err := find(tx, selectUsers+`WHERE id = ?`, id); found || err != nil {
+			return user, err
+		}
+	}
+	return User{}, fault.New(fault.NotFound, "there is no user with that id")
+}
+
+// ByAddress returns the user who has the address, if anyone does.
+func ByAddress(tx *database.Tx, addr Address) (User, bool, error) {
+	return find(tx, selectUsers+`WHERE id = (SELECT user_id FROM addresses WHERE address = ?)`, addr.String())
+}
+
+// ByDirectoryID returns the user who is tied to a directory entry, if anyone is.
+func ByDirectoryID(tx *database.Tx, directoryID string) (User, bool, error) {
+	return find(tx, selectUsers+`WHERE directory_id = ? AND directory_id <> ''`, directoryID)
+}
+
+// TiedToDirectory returns up to limit users whose directory id sorts after the given one.
+func TiedToDirectory(tx *database.Tx, after string, limit int) ([]User, error) {
+	return list(tx, selectUsers+`WHERE directory_id > ? AND directory_id <> '' ORDER BY directory_id LIMIT ?`, after, limit)
+}
+
+const selectUsers = `SELECT id, email, name, directory_id, disabled_by, held_scope, created_at FROM users `
+
+func find(tx *database.Tx, query, key string) (User, bool, error) {
+	users, err := list(tx, query, key)
+	if len(users) == 0 {
+		return User{}, false, err
+	}
+	return users[0], true, err
+}
+
+func list(tx *database.Tx, query string, args ...any) ([]User, error) {
+	var users []User
+	err := tx.Query(query, args...).Each(func(row database.Scanner) error {
+		var u User
+		var held string
+		err := row.Scan(&u.ID, &u.Email, &u.Name, &u.DirectoryID, (*string)(&u.DisabledBy), &held, &u.CreatedAt)
+		u.HeldScope = scope.Stored(held)
+		users = append(users, u)
+		return err
+	})
+	return users, err
+}
+
+// Create adds a user with one address, which nobody else may have.
+func Create(tx *database.Tx, addr Address) User {
+	user := User{ID: ids.New(userPrefix, tx.Now), Email: addr.String(), CreatedAt: tx.Now.UnixMilli()}
+	tx.Exec(`INSERT INTO users (id, email, name, directory_id, disabled_by, held_scope, created_at) VALUES (?, ?, '', '', '', '', ?)`,
+		user.ID, user.Email, user.CreatedAt)
+	addAddress(tx, user.ID, addr)
+	return user
+}
+
+// Tie binds a user to a directory entry, and takes the name from it.
+func Tie(tx *database.Tx, userID, directoryID, name string) error {
+	return tx.ORM().Table("users").Where("id = ?", userID).Select("directory_id", "name").
+		Updates(struct{ DirectoryID, Name string }{directoryID, name}).Error
+}
+
+// SetDisabler changes who has disabled the account, if that still is from, and reports whether it did.
+func SetDisabler(tx *database.Tx, userID string, from, to Disabler) (bool, error) {
+	result := tx.ORM().Table("users").Where("id = ? AND disabled_by = ?", userID, from).Update("disabled_by", to)
+	return result.RowsAffected == 1, result.Error
+}

@@ -1,0 +1,115 @@
+// Package app is the one place that wires Postern's parts together.
+//
+// It is apart from package main so that tests can run the whole service in
+// their own process, on a clock that they move. It is not an API.
+package app
+
+import (
+	"context"
+	"errors"
+	"io"
+	"log/slog"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+
+	"github.com/postern-id/postern/authenticators"
+	"github.com/postern-id/postern/configs"
+	"github.com/postern-id/postern/internal/audit"
+	"github.com/postern-id/postern/internal/database"
+	"github.com/postern-id/postern/internal/secrets"
+	"github.com/postern-id/postern/mailer"
+	"github.com/postern-id/postern/members"
+	"github.com/postern-id/postern/migrations"
+	"github.com/postern-id/postern/seats"
+	"github.com/postern-id/postern/signin"
+	"github.com/postern-id/postern/tokens"
+)
+
+// Env is the world outside the process.
+type Env struct {
+	// Terminal gets mail that is not sent, and Log gets the log.
+	Terminal, Log io.Writer
+	Clock         func() time.Time
+}
+
+// App is all of Postern's parts, on an open and migrated database.
+type App struct {
+	Config      configs.Config
+	SecretFiles []secrets.File
+	Log         *slog.Logger
+	Metrics     *prometheus.Registry
+
+	DB        *database.DB
+	Key       *secrets.Key
+	Trail     *audit.Trail
+	Seats     *seats.Quota
+	Tokens    *tokens.Service
+	Mailer    *mailer.Mailer
+	Directory *authenticators.Directory // Nil if none is configured.
+	Members   *members.Service
+	SignIn    *signin.Service
+}
+
+// Open connects to the database, migrates it and builds the parts. It starts nothing.
+func Open(ctx context.Context, config configs.Config, env Env) (a *App, err error) {
+	a = &App{Config: config, Log: newLogger(config.Log, env.Log), Metrics: prometheus.NewRegistry()}
+	if a.SecretFiles, err = a.Config.Secrets.Complete(config.DataDir); err != nil {
+		return nil, err
+	}
+	if a.DB, err = database.Open(ctx, config.Database, config.DataDir, env.Clock); err != nil {
+		return nil, err
+	}
+	if err := a.wire(ctx, env); err != nil {
+		return nil, errors.Join(err, a.Close())
+	}
+	return a, nil
+}
+
+func (a *App) wire(ctx context.Context, env Env) (err error) {
+	config := a.Config
+	if _, err := migrations.Apply(ctx, a.DB); err != nil {
+		return err
+	}
+	if a.Key, err = secrets.Root(ctx, a.DB, config.Secrets); err != nil {
+		return err
+	}
+	a.Mailer, err = mailer.New(config.Mail, mailer.Deps{
+		DB: a.DB, Key: a.Key.Derive("outbox"), Log: a.Log, Metrics: a.Metrics, Terminal: env.Terminal,
+		Product: config.Brand.Name, Color: config.Brand.Color,
+	})
+	if err != nil {
+		return err
+	}
+	if config.LDAP.Enabled() {
+		if a.Directory, err = authenticators.NewDirectory(config.LDAP, env.Clock, a.Log); err != nil {
+			return err
+		}
+	}
+	a.Trail = audit.New(a.DB, config.Audit, a.Log, a.Metrics)
+	a.Seats = seats.New(a.DB, config.Seats)
+	a.Tokens = tokens.New(a.DB, a.Key, a.Trail, config.Tokens, config.SignIn.Everyone())
+	a.Members = members.New(members.Deps{
+		DB: a.DB, Seats: a.Seats, Tokens: a.Tokens, Trail: a.Trail, Log: a.Log,
+		Whitelist: authenticators.NewWhitelist(config.Whitelist), Directory: a.Directory,
+	})
+	a.SignIn = signin.New(signin.Deps{DB: a.DB, Key: a.Key, Members: a.Members, Tokens: a.Tokens, Mailer: a.Mailer, Trail: a.Trail},
+		config.SignIn, config.Codes, config.Limits)
+	return nil
+}
+
+// Close ends the connections to the database and the directory.
+func (a *App) Close() error {
+	if a.Directory != nil {
+		a.Directory.Close()
+	}
+	return a.DB.Close()
+}
+
+func newLogger(settings configs.Log, out io.Writer) *slog.Logger {
+	options := &slog.HandlerOptions{Level: slog.Level(settings.Level)}
+	if settings.Format == "json" {
+		return slog.New(slog.NewJSONHandler(out, options))
+	}
+	return slog.New(slog.NewTextHandler(out, options))
+}

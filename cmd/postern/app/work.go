@@ -1,0 +1,42 @@
+package app
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"time"
+
+	"github.com/postern-id/postern/internal/budget"
+	"github.com/postern-id/postern/internal/jobs"
+)
+
+// startWork starts what runs in the background, and returns the function that ends it and waits.
+func (a *App) startWork(ctx context.Context) (stop func()) {
+	ctx, cancel := context.WithCancel(ctx)
+	var running sync.WaitGroup
+	every := func(interval time.Duration, name string, work func(context.Context) error) {
+		running.Go(func() { jobs.Every(ctx, interval, a.Log, name, work) })
+	}
+	running.Go(func() { a.Mailer.Run(ctx) })
+	every(time.Second, "noting when devices were used", a.Tokens.FlushUsage)
+	every(time.Minute, "clean-up", a.Purge)
+	if interval := a.Config.LDAP.SweepInterval; a.Directory != nil && interval > 0 {
+		every(min(interval/2, 10*time.Second), "directory sweep", a.SweepIfDue)
+	}
+	return func() {
+		cancel()
+		running.Wait()
+	}
+}
+
+// Purge deletes what has expired.
+func (a *App) Purge(ctx context.Context) error {
+	return errors.Join(a.SignIn.Purge(ctx), a.Seats.Purge(ctx), a.Tokens.Purge(ctx), a.Trail.Purge(ctx), budget.Purge(ctx, a.DB))
+}
+
+// SweepIfDue looks for leavers, unless a replica is doing so or just has.
+func (a *App) SweepIfDue(ctx context.Context) error {
+	return jobs.IfDue(ctx, a.DB, "directory sweep", a.Config.LDAP.SweepInterval, func(ctx context.Context) error {
+		return a.Members.Sweep(ctx, a.Config.LDAP.SweepMaxPercent)
+	})
+}

@@ -1,0 +1,124 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/postern-id/postern/accounts"
+	"github.com/postern-id/postern/cmd/postern/app"
+	"github.com/postern-id/postern/configs"
+	"github.com/postern-id/postern/internal/database"
+	"github.com/postern-id/postern/internal/secrets"
+	"github.com/postern-id/postern/migrations"
+)
+
+func doctorCommand() *cobra.Command {
+	var email string
+	cmd := &cobra.Command{
+		Use: "doctor", Short: "Check the settings, database, mail relay and directory", Args: cobra.NoArgs,
+		Long: "Doctor checks each thing that Postern depends on, and names the setting to change if one fails.\n" +
+			"With --email it says whether an address may sign in, and why. It sends no mail and holds no seat.",
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			d := doctor{out: cmd.OutOrStdout()}
+			if config, err := loadConfig(cmd); d.report("settings", "all are known and valid", err) {
+				d.examine(cmd.Context(), config, email)
+			}
+			if d.failures > 0 {
+				return fmt.Errorf("%d of %d checks failed", d.failures, d.checks)
+			}
+			return nil
+		},
+	}
+	cmd.Flags().StringVar(&email, "email", "", "explain whether this `address` may sign in")
+	return cmd
+}
+
+type doctor struct {
+	out              io.Writer
+	checks, failures int
+}
+
+// examine leaves a database that is not set up as it is: setting it up here
+// would bind it to whatever master key this machine has.
+func (d *doctor) examine(ctx context.Context, config configs.Config, email string) {
+	env := app.Env{Terminal: io.Discard, Log: io.Discard, Clock: time.Now}
+	var a *app.App
+	setUp, err := isSetUp(ctx, config)
+	state := "not set up for this release yet; postern serve will do that"
+	if setUp {
+		a, err = app.Open(ctx, config, env)
+		state = "answers, is up to date and matches secrets.key"
+	}
+	if !d.report("database", state, err) {
+		email = ""
+	}
+	if a == nil {
+		// The other checks run on an empty stand-in, so that one run shows every fault.
+		config.Database.URL = ""
+		if config.DataDir, err = os.MkdirTemp("", "postern-doctor-"); err == nil {
+			defer os.RemoveAll(config.DataDir)
+			a, err = app.Open(ctx, config, env)
+		}
+		if err != nil {
+			d.report("settings", "", err)
+			return
+		}
+	}
+	defer a.Close()
+	d.report("mail", describeMail(a), a.Mailer.Diagnose(ctx))
+	if a.Directory != nil {
+		d.report("directory", "every server answers, and finds people", a.Directory.Diagnose(ctx))
+	}
+	if email != "" {
+		why, err := explain(ctx, a, email)
+		d.report("address", why, err)
+	}
+}
+
+func isSetUp(ctx context.Context, config configs.Config) (bool, error) {
+	if _, err := os.Stat(filepath.Join(config.DataDir, database.SQLiteFile)); config.Database.URL == "" && errors.Is(err, fs.ErrNotExist) {
+		return false, nil
+	}
+	db, err := database.Open(ctx, config.Database, config.DataDir, time.Now)
+	if err != nil {
+		return false, err
+	}
+	defer db.Close()
+	if current, err := migrations.Current(ctx, db); !current {
+		return false, err
+	}
+	return secrets.HasRoot(ctx, db)
+}
+
+func explain(ctx context.Context, a *app.App, email string) (string, error) {
+	addr, err := accounts.ParseAddress(email)
+	if err != nil {
+		return "", err
+	}
+	why, err := a.SignIn.Explain(ctx, addr)
+	if err != nil {
+		return "", fmt.Errorf("%s is not admitted: %w", addr, err)
+	}
+	return fmt.Sprintf("%s is admitted: %s", addr, why), nil
+}
+
+// report prints the result of a check, and returns whether it passed.
+func (d *doctor) report(subject, success string, err error) bool {
+	d.checks++
+	verdict, text := "ok", success
+	if err != nil {
+		d.failures++
+		verdict, text = "FAIL", err.Error()
+	}
+	fmt.Fprintf(d.out, "%-5s %-10s %s\n", verdict, subject, strings.ReplaceAll(text, "\n", "\n"+strings.Repeat(" ", 17)))
+	return err == nil
+}

@@ -1,0 +1,59 @@
+// Postern is a passwordless identity service. Run "postern serve" to start it.
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/postern-id/postern/cmd/postern/app"
+	"github.com/postern-id/postern/configs"
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // A second signal ends the process at once.
+	if err := newRoot().ExecuteContext(ctx); err != nil {
+		for line := range strings.SplitSeq(err.Error(), "\n") {
+			fmt.Fprintln(os.Stderr, "postern:", line)
+		}
+		os.Exit(1)
+	}
+}
+
+func newRoot() *cobra.Command {
+	root := &cobra.Command{
+		Use: "postern", Short: "Postern signs people in with an emailed code",
+		SilenceUsage: true, SilenceErrors: true,
+	}
+	root.PersistentFlags().String("config", "", "read settings from this YAML `file` (or set "+configs.FileVariable+")")
+	root.AddCommand(serveCommand(), migrateCommand(), doctorCommand(), versionCommand())
+	return root
+}
+
+func loadConfig(cmd *cobra.Command) (configs.Config, error) {
+	return configs.Load(cmp.Or(cmd.Flag("config").Value.String(), os.Getenv(configs.FileVariable)), os.Environ())
+}
+
+// withApp adapts a command that needs Postern's parts.
+func withApp(run func(cmd *cobra.Command, a *app.App, args []string) error) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, args []string) error {
+		config, err := loadConfig(cmd)
+		if err != nil {
+			return err
+		}
+		a, err := app.Open(cmd.Context(), config, app.Env{Terminal: cmd.OutOrStdout(), Log: cmd.ErrOrStderr(), Clock: time.Now})
+		if err != nil {
+			return err
+		}
+		return errors.Join(run(cmd, a, args), a.Close())
+	}
+}

@@ -1,0 +1,70 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/postern-id/postern/cmd/postern/app"
+	"github.com/postern-id/postern/internal/database"
+)
+
+func serveCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "serve", Short: "Migrate the database and serve", Args: cobra.NoArgs,
+		RunE: withApp(func(cmd *cobra.Command, a *app.App, _ []string) error {
+			server, err := a.Listen()
+			if err != nil {
+				return err
+			}
+			greet(cmd.OutOrStdout(), server)
+			return server.Run(cmd.Context())
+		}),
+	}
+}
+
+// greet says where everything is, and what to try first.
+func greet(out io.Writer, s *app.Server) {
+	var text strings.Builder
+	row := func(name, value string) { fmt.Fprintf(&text, "  %-16s %s\n", name, value) }
+	fmt.Fprintf(&text, "Postern %s is ready.\n\n", version())
+	row("public", string(s.Public.URL()))
+	row("internal", string(s.Internal.URL()))
+	row("database", describeDatabase(s.App))
+	row("mail", describeMail(s.App))
+	row("admission", describeAdmission(s.App))
+	for _, file := range s.SecretFiles {
+		row(file.Setting, file.Path)
+	}
+	fmt.Fprintf(&text, "\nAsk for a sign-in code:\n\n  curl %s/v1/signin/code -d '{\"email\": \"you@example.com\"}'\n\n", s.Config.PublicURL)
+	fmt.Fprint(out, text.String())
+}
+
+func describeDatabase(a *app.App) string {
+	if a.DB.Postgres() {
+		return "PostgreSQL"
+	}
+	return filepath.Join(a.Config.DataDir, database.SQLiteFile)
+}
+
+func describeMail(a *app.App) string {
+	if a.Config.Mail.Host == "" {
+		return "printed here; set mail.host to send it"
+	}
+	return "sent through " + a.Config.Mail.Host
+}
+
+func describeAdmission(a *app.App) string {
+	switch domains := a.Config.Whitelist.Domains; {
+	case a.Directory != nil && len(domains) > 0:
+		return "people in the directory; whitelist.domains is not used"
+	case a.Directory != nil:
+		return "people in the directory"
+	case len(domains) > 0:
+		return "addresses at " + strings.Join(domains, ", ")
+	}
+	return "any address; set whitelist.domains or ldap.url to limit it"
+}

@@ -1,0 +1,93 @@
+// Package core serves the email-code API: sign-in, refresh, devices and validation.
+package core
+
+import (
+	"github.com/gin-gonic/gin"
+
+	"github.com/postern-id/postern/handlers/internal/web"
+	"github.com/postern-id/postern/internal/fault"
+	"github.com/postern-id/postern/internal/secrets"
+	"github.com/postern-id/postern/signin"
+	"github.com/postern-id/postern/tokens"
+)
+
+const trustedService = "trusted service"
+
+type api struct {
+	signIn *signin.Service
+	tokens *tokens.Service
+	// trusted is true behind the trusted secret.
+	trusted bool
+}
+
+// Public adds the routes for apps.
+func Public(router gin.IRouter, signIn *signin.Service, tokens *tokens.Service) {
+	api{signIn: signIn, tokens: tokens}.addAppRoutes(router)
+}
+
+// Internal adds the routes for services that know one of the trusted secrets.
+func Internal(router gin.IRouter, signIn *signin.Service, tokens *tokens.Service, trusted secrets.Allowlist) {
+	a := api{signIn: signIn, tokens: tokens, trusted: true}
+	guarded := router.Group("", web.Handle(func(c *gin.Context) error {
+		if !trusted.Has(c.GetHeader("X-Trusted-Secret")) {
+			return fault.New(fault.Untrusted, "X-Trusted-Secret is missing or is not one of secrets.trusted")
+		}
+		return nil
+	}))
+	guarded.POST("/v1/validate", web.Handle(a.validate))
+	guarded.GET("/v1/forward-auth", web.Handle(a.forwardAuth))
+	a.addAppRoutes(guarded)
+}
+
+func (a api) addAppRoutes(router gin.IRouter) {
+	router.POST("/v1/signin/code", web.Handle(a.requestCode))
+	router.POST("/v1/signin/verify", web.Handle(a.verify))
+	router.POST("/v1/signin/refresh", web.Handle(a.refresh))
+	router.GET("/v1/me", a.asUser(a.me))
+	router.GET("/v1/devices", a.asUser(a.listDevices))
+	router.DELETE("/v1/devices", a.asUser(a.onAllDevices(a.tokens.SignOutAll)))
+	router.DELETE("/v1/devices/:id", a.asUser(a.onDevice(a.tokens.SignOut)))
+	router.DELETE("/v1/refresh-tokens", a.asUser(a.onAllDevices(a.tokens.RevokeAllRefresh)))
+	router.DELETE("/v1/devices/:id/refresh-token", a.asUser(a.onDevice(a.tokens.RevokeRefresh)))
+}
+
+// userHandler answers a request from a known user.
+type userHandler func(c *gin.Context, who tokens.Identity) error
+
+func (a api) asUser(handler userHandler) gin.HandlerFunc {
+	return web.Handle(func(c *gin.Context) error {
+		who, err := a.identify(c)
+		if err != nil {
+			return err
+		}
+		return handler(c, who)
+	})
+}
+
+func (a api) identify(c *gin.Context) (tokens.Identity, error) {
+	userID := c.GetHeader("X-On-Behalf-Of")
+	if !a.trusted || userID == "" {
+		return web.Authenticate(c, a.tokens)
+	}
+	// A gateway that passes its caller's headers on must not let the caller choose whom to be.
+	if c.GetHeader("Authorization") != "" {
+		return tokens.Identity{}, fault.New(fault.InvalidRequest, "send Authorization or X-On-Behalf-Of, not both")
+	}
+	return a.tokens.Assume(c.Request.Context(), userID)
+}
+
+// client names whose budget a request spends. Trusted services throttle their own callers.
+func (a api) client(c *gin.Context) string {
+	if a.trusted {
+		return ""
+	}
+	return web.Network(c)
+}
+
+// actor names who is asking, for the audit trail.
+func (a api) actor(userID string) string {
+	if a.trusted {
+		return trustedService
+	}
+	return userID
+}

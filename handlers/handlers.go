@@ -1,0 +1,105 @@
+// Package handlers is Postern's HTTP: two listeners, and a subpackage for each API.
+//
+// A handler parses a request, calls a flow or a part, and renders the result.
+// Nothing outside this tree knows Gin or a status code.
+package handlers
+
+import (
+	"log/slog"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/gin-contrib/cors"
+	"github.com/gin-gonic/gin"
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"github.com/postern-id/postern/handlers/core"
+	"github.com/postern-id/postern/handlers/internal/web"
+	"github.com/postern-id/postern/handlers/openapi"
+	"github.com/postern-id/postern/internal/database"
+	"github.com/postern-id/postern/internal/fault"
+	"github.com/postern-id/postern/internal/secrets"
+	"github.com/postern-id/postern/signin"
+	"github.com/postern-id/postern/tokens"
+)
+
+// Deps are what the routes call.
+type Deps struct {
+	DB      *database.DB
+	SignIn  *signin.Service
+	Tokens  *tokens.Service
+	Secrets secrets.Settings
+	Log     *slog.Logger
+	Metrics *prometheus.Registry
+}
+
+// New returns the routers of the two listeners.
+func New(settings Settings, deps Deps) (public, internal *gin.Engine, err error) {
+	observer := newObserver(deps.Log, deps.Metrics)
+	if public, err = newRouter(settings, deps, observer.middleware("public"), allowOrigins(settings.CORSOrigins)); err != nil {
+		return nil, nil, err
+	}
+	core.Public(public, deps.SignIn, deps.Tokens)
+
+	if internal, err = newRouter(settings, deps, observer.middleware("internal")); err != nil {
+		return nil, nil, err
+	}
+	internal.GET("/metrics", gin.WrapH(promhttp.HandlerFor(deps.Metrics, promhttp.HandlerOpts{})))
+	core.Internal(internal, deps.SignIn, deps.Tokens, secrets.NewAllowlist(deps.Secrets.Trusted...))
+	return public, internal, nil
+}
+
+// newRouter returns a router with what both listeners have.
+func newRouter(settings Settings, deps Deps, middleware ...gin.HandlerFunc) (*gin.Engine, error) {
+	gin.SetMode(gin.ReleaseMode)
+	router := gin.New()
+	router.HandleMethodNotAllowed = true
+	// "DELETE /v1/devices/" with a missing id must not be sent on to sign out every device.
+	router.RedirectTrailingSlash = false
+	router.RemoteIPHeaders = []string{"X-Forwarded-For"}
+	router.Use(append(middleware, web.Handle(refuseLargeBody))...)
+	router.NoRoute(web.Handle(func(*gin.Context) error {
+		return fault.New(fault.NotFound, "this listener has no such route; /openapi.json lists them")
+	}))
+	router.NoMethod(web.Handle(func(c *gin.Context) error {
+		return fault.New(fault.MethodNotAllowed, "this route takes %s", c.Writer.Header().Get("Allow"))
+	}))
+
+	router.GET("/healthz", healthy)
+	router.GET("/readyz", web.Handle(func(c *gin.Context) error { return deps.DB.Ping(c.Request.Context()) }), healthy)
+	router.GET("/openapi.json", web.Handle(openapi.Serve))
+	return router, router.SetTrustedProxies(settings.TrustedProxies)
+}
+
+// refuseLargeBody answers before any of the body is read.
+func refuseLargeBody(c *gin.Context) error {
+	if c.Request.ContentLength > web.MaxBody {
+		return web.ErrTooLarge
+	}
+	return nil
+}
+
+type health struct {
+	Status string `json:"status"`
+}
+
+func healthy(c *gin.Context) { c.JSON(http.StatusOK, health{"ok"}) }
+
+// allowOrigins lets pages on the listed origins read answers. Other origins get
+// no such leave, but no refusal either: native apps send odd ones.
+func allowOrigins(origins []string) gin.HandlerFunc {
+	allow := cors.New(cors.Config{
+		AllowOriginFunc: func(string) bool { return true },
+		AllowMethods:    []string{http.MethodGet, http.MethodPost, http.MethodPatch, http.MethodDelete},
+		AllowHeaders:    []string{"Authorization", "Content-Type", web.RequestIDHeader},
+		ExposeHeaders:   []string{"Retry-After", "WWW-Authenticate", web.RequestIDHeader},
+		MaxAge:          2 * time.Hour,
+	})
+	return func(c *gin.Context) {
+		if slices.Contains(origins, c.GetHeader("Origin")) {
+			allow(c)
+		}
+	}
+}

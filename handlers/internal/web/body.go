@@ -1,0 +1,112 @@
+package web
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"io"
+	"os"
+	"reflect"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/postern-id/postern/internal/fault"
+)
+
+// MaxBody is the size of the largest request body.
+const MaxBody = 64 << 10
+
+// ErrTooLarge refuses a body over MaxBody.
+var ErrTooLarge = fault.New(fault.TooLarge, "the body is larger than 64 KiB")
+
+// ReadBody returns the body of a request, without a byte-order mark.
+func ReadBody(c *gin.Context) ([]byte, error) {
+	body, err := io.ReadAll(io.LimitReader(c.Request.Body, MaxBody+1))
+	switch {
+	case len(body) > MaxBody:
+		c.Header("Connection", "close")
+		return nil, ErrTooLarge
+	case errors.Is(err, os.ErrDeadlineExceeded):
+		return nil, fault.New(fault.InvalidRequest, "the body did not arrive in time")
+	case err != nil:
+		return nil, fault.New(fault.InvalidRequest, "the body was cut short")
+	case !utf8.Valid(body):
+		return nil, fault.New(fault.InvalidRequest, "the body is not UTF-8 text")
+	}
+	return bytes.TrimPrefix(body, []byte("\ufeff")), nil
+}
+
+// ReadJSON decodes the body as DecodeJSON does, whatever its Content-Type.
+func ReadJSON[T any](c *gin.Context) (T, error) {
+	body, err := ReadBody(c)
+	if err != nil {
+		return *new(T), err
+	}
+	return DecodeJSON[T](body)
+}
+
+// DecodeJSON decodes one JSON value. An unknown field is refused, because a
+// misspelt "scope" would otherwise grant or pass more than was meant.
+func DecodeJSON[T any](body []byte) (value T, err error) {
+	decoder := json.NewDecoder(bytes.NewReader(body))
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(&value); err != nil {
+		return value, explainJSON(err)
+	}
+	if len(bytes.TrimSpace(body[decoder.InputOffset():])) > 0 {
+		return value, fault.New(fault.InvalidRequest, "the body goes on after its JSON value")
+	}
+	return value, nil
+}
+
+func explainJSON(err error) error {
+	if fault.CodeOf(err) != "" {
+		return err
+	}
+	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		field := wrong.Field
+		if field == "" {
+			field = "the body"
+		}
+		return fault.New(fault.InvalidRequest, "%s must be %s", field, typeName(wrong.Type))
+	}
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return fault.New(fault.InvalidRequest, "the body is not JSON: %v, at byte %d", syntax, syntax.Offset)
+	}
+	if name, ok := strings.CutPrefix(err.Error(), "json: unknown field "); ok {
+		return fault.New(fault.InvalidRequest, "the field %.80s is not known here", name)
+	}
+	return fault.New(fault.InvalidRequest, "the body is empty or cut short; send JSON")
+}
+
+func typeName(t reflect.Type) string {
+	if _, isText := reflect.PointerTo(t).MethodByName("UnmarshalText"); isText {
+		return "a string"
+	}
+	switch t.Kind() {
+	case reflect.Pointer:
+		return typeName(t.Elem())
+	case reflect.String:
+		return "a string"
+	case reflect.Bool:
+		return "true or false"
+	case reflect.Slice:
+		return "a list"
+	case reflect.Struct, reflect.Map:
+		return "a JSON object"
+	default:
+		return "a whole number that fits in 64 bits"
+	}
+}
+
+// Required refuses the first field that is empty. It takes pairs of name and value.
+func Required(fields ...string) error {
+	for i := 0; i < len(fields); i += 2 {
+		if fields[i+1] == "" {
+			return fault.New(fault.InvalidRequest, "%s is required", fields[i])
+		}
+	}
+	return nil
+}

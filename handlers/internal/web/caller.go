@@ -1,0 +1,59 @@
+package web
+
+import (
+	"context"
+	"net/netip"
+	"strings"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/postern-id/postern/internal/audit"
+	"github.com/postern-id/postern/internal/fault"
+	"github.com/postern-id/postern/tokens"
+)
+
+// RequestIDHeader carries the id that ties a response to its log line and audit events.
+const RequestIDHeader = "X-Request-Id"
+
+// RequestID returns the id of the request.
+func RequestID(c *gin.Context) string { return c.Writer.Header().Get(RequestIDHeader) }
+
+// Context returns the context for a call that changes something in the name of actor.
+func Context(c *gin.Context, actor string) context.Context {
+	return audit.WithOrigin(c.Request.Context(), audit.Origin{Actor: actor, IP: c.ClientIP(), RequestID: RequestID(c)})
+}
+
+// Network names the caller for budgets: an IPv4 address, or the /64 that one IPv6 subscriber has.
+func Network(c *gin.Context) string {
+	ip, _ := netip.ParseAddr(c.ClientIP())
+	if ip = ip.Unmap(); ip.Is6() {
+		return netip.PrefixFrom(ip, 64).Masked().String()
+	}
+	return ip.String()
+}
+
+// Credential returns what follows the given scheme in the Authorization header, or "".
+func Credential(c *gin.Context, scheme string) string {
+	given, credential, _ := strings.Cut(c.GetHeader("Authorization"), " ")
+	if !strings.EqualFold(given, scheme) {
+		return ""
+	}
+	return strings.TrimSpace(credential)
+}
+
+// Authenticate returns the user whose auth token the request carries, as a
+// bearer token or as the password to their user or device id.
+func Authenticate(c *gin.Context, service *tokens.Service) (tokens.Identity, error) {
+	name, token, basic := c.Request.BasicAuth()
+	if !basic {
+		token = Credential(c, "Bearer")
+	}
+	if token == "" {
+		return tokens.Identity{}, fault.New(fault.InvalidToken, "send the auth token as Authorization: Bearer <auth_token>")
+	}
+	who, err := service.Validate(c.Request.Context(), token)
+	if err == nil && basic && name != who.UserID && name != who.DeviceID {
+		return tokens.Identity{}, tokens.WrongUser
+	}
+	return who, err
+}

@@ -1,0 +1,98 @@
+package handlers
+
+import (
+	"encoding/binary"
+	"encoding/hex"
+	"fmt"
+	"log/slog"
+	"math/rand/v2"
+	"net/http"
+	"runtime/debug"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/gin-gonic/gin"
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+
+	"github.com/postern-id/postern/handlers/internal/web"
+	"github.com/postern-id/postern/internal/fault"
+)
+
+// observer gives each request its id, its log line and its metrics. It records
+// the route's template and never the URL, which may hold a secret.
+type observer struct {
+	log       *slog.Logger
+	durations *prometheus.HistogramVec
+}
+
+func newObserver(log *slog.Logger, metrics prometheus.Registerer) observer {
+	return observer{log, promauto.With(metrics).NewHistogramVec(prometheus.HistogramOpts{
+		Name: "postern_http_request_duration_seconds", Help: "Time to answer a request.",
+		Buckets: []float64{.0005, .001, .0025, .01, .05, .25, 1, 5},
+	}, []string{"listener", "method", "route", "status"})}
+}
+
+func (o observer) middleware(listener string) gin.HandlerFunc {
+	return func(c *gin.Context) {
+		began := time.Now()
+		header := c.Writer.Header()
+		header[web.RequestIDHeader] = []string{requestID(c.GetHeader(web.RequestIDHeader))}
+		header["Cache-Control"] = []string{"no-store"}
+		header["X-Content-Type-Options"] = []string{"nosniff"}
+		defer func() {
+			if cause := recover(); cause != nil {
+				_ = c.Error(fmt.Errorf("panic: %v\n%s", cause, debug.Stack()))
+				c.Abort()
+				web.WriteProblem(c, fault.New(fault.Internal, "something went wrong; the log has more under this request_id"))
+			}
+			o.record(c, listener, time.Since(began))
+		}()
+		c.Next()
+	}
+}
+
+func (o observer) record(c *gin.Context, listener string, took time.Duration) {
+	method, route, status := c.Request.Method, c.FullPath(), c.Writer.Status()
+	if route == "" {
+		method, route = "other", "unknown" // A stranger must not be able to mint label values.
+	}
+	o.durations.WithLabelValues(listener, method, route, strconv.Itoa(status)).Observe(took.Seconds())
+
+	// Successes are many, and those that matter are audit events. So is a flood that is being turned away.
+	level := slog.LevelInfo
+	switch {
+	case status < http.StatusBadRequest, status == http.StatusTooManyRequests, c.Request.Context().Err() != nil:
+		level = slog.LevelDebug
+	case status >= http.StatusInternalServerError:
+		level = slog.LevelError
+	}
+	if !o.log.Enabled(c.Request.Context(), level) {
+		return
+	}
+	attrs := []slog.Attr{
+		slog.String("listener", listener), slog.String("method", method), slog.String("route", route), slog.Int("status", status),
+		slog.Duration("took", took), slog.String("ip", c.ClientIP()), slog.String("request_id", web.RequestID(c)),
+	}
+	if failure := c.Errors.Last(); failure != nil {
+		// The detail of a refusal may quote the request, so only its code is logged.
+		if code := fault.CodeOf(failure.Err); code != "" {
+			attrs = append(attrs, slog.String("code", string(code)))
+		} else {
+			attrs = append(attrs, slog.String("error", failure.Error()))
+		}
+	}
+	o.log.LogAttrs(c.Request.Context(), level, "request", attrs...)
+}
+
+// requestID keeps an id that a proxy gave the request, if it is plain, and otherwise makes one.
+func requestID(given string) string {
+	const plain = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ-_."
+	if given != "" && len(given) <= 64 && strings.Trim(given, plain) == "" {
+		return given
+	}
+	var id [8]byte
+	binary.BigEndian.PutUint64(id[:], rand.Uint64()) //nolint:gosec // The id is no secret.
+	return hex.EncodeToString(id[:])
+}

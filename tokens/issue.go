@@ -1,0 +1,108 @@
+package tokens
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/postern-id/postern/accounts"
+	"github.com/postern-id/postern/internal/database"
+	"github.com/postern-id/postern/internal/fault"
+	"github.com/postern-id/postern/internal/ids"
+	"github.com/postern-id/postern/tokens/scope"
+)
+
+const devicePrefix = "dev_"
+
+// Request is what a device asks for when it signs in.
+type Request struct {
+	// Scope must be held by the user. If it is empty, the device gets all that is held.
+	Scope scope.Set
+	// Lifetime is that of each auth token. Zero is the default, and more than the maximum is cut to it.
+	Lifetime time.Duration
+	Refresh  bool
+	// DeviceID, if it is one of the user's, has its tokens replaced.
+	DeviceID   string
+	DeviceName string
+}
+
+// Pair is the tokens of one device.
+type Pair struct {
+	UserID, DeviceID string
+	AuthToken        string
+	// RefreshToken is empty if none was asked for.
+	RefreshToken string
+	Scope        scope.Set
+	ExpiresAt    time.Time
+	ExpiresIn    time.Duration
+}
+
+// Held returns all the scopes that a user holds.
+func (s *Service) Held(user accounts.User) scope.Set { return s.everyone.Union(user.HeldScope) }
+
+// Issue signs a device in. If that puts the user over the cap on devices, the
+// one that was used longest ago is signed out.
+func (s *Service) Issue(tx *database.Tx, user accounts.User, req Request) (Pair, error) {
+	granted, err := grant(req.Scope, s.Held(user))
+	if err != nil {
+		return Pair{}, err
+	}
+	device, err := claimDevice(tx, user.ID, req.DeviceID)
+	if err != nil {
+		return Pair{}, err
+	}
+	row := &session{
+		id: newSessionID(), userID: user.ID, deviceID: device.ID, scope: granted.String(), issuedAt: tx.Now.UnixMilli(),
+		lifetime: min(cmp.Or(req.Lifetime, s.settings.Lifetime), s.settings.MaxLifetime).Milliseconds(),
+	}
+	auth, refresh := newToken(row.id), newToken(row.id)
+	if row.authHash = auth.hash(); req.Refresh {
+		row.refreshHash = refresh.hash()
+	}
+	tx.Exec(`DELETE FROM sessions WHERE id IN (
+		SELECT id FROM sessions WHERE user_id = ? ORDER BY last_used_at DESC LIMIT 10000 OFFSET ?)`,
+		user.ID, s.settings.MaxDevices-1)
+	tx.Exec(`INSERT INTO sessions (id, user_id, device_id, device_name, scope, lifetime, auth_hash, auth_presented,
+		refresh_hash, issued_at, created_at, last_used_at, expires_at) VALUES (?, ?, ?, ?, ?, ?, ?, TRUE, ?, ?, ?, ?, ?)`,
+		row.id, user.ID, device.ID, cmp.Or(req.DeviceName, device.Name), row.scope, row.lifetime, row.authHash,
+		row.refreshHash, row.issuedAt, device.CreatedAt.UnixMilli(), row.issuedAt, s.rowExpiry(row))
+	return s.pair(row, granted, auth, refresh, tx.Now), nil
+}
+
+// grant returns the scope of a token that asked for wanted.
+func grant(wanted, held scope.Set) (scope.Set, error) {
+	if wanted.IsEmpty() {
+		return held.Filter(func(word string) bool { return word != scope.Admin }), nil
+	}
+	if missing := held.Missing(wanted); !missing.IsEmpty() {
+		return scope.Set{}, fault.New(fault.InvalidScope, "this account does not hold the scope %q", missing)
+	}
+	return wanted, nil
+}
+
+// claimDevice ends the session of the user's device with that id, and returns
+// the device; for any other id it returns a new one. The next session is
+// another row, so the old refresh token is unknown to it and not a replay.
+func claimDevice(tx *database.Tx, userID, deviceID string) (Device, error) {
+	if ids.Valid(devicePrefix, deviceID) {
+		tx.Lock("device " + deviceID)
+		var name string
+		var createdAt int64
+		found, err := tx.Query(`DELETE FROM sessions WHERE user_id = ? AND device_id = ? RETURNING device_name, created_at`,
+			userID, deviceID).Scan(&name, &createdAt)
+		if found || err != nil {
+			return Device{ID: deviceID, Name: name, CreatedAt: database.Time(createdAt)}, err
+		}
+	}
+	return Device{ID: ids.New(devicePrefix, tx.Now), CreatedAt: tx.Now}, nil
+}
+
+func (s *Service) pair(row *session, granted scope.Set, auth, refresh token, now time.Time) Pair {
+	pair := Pair{
+		UserID: row.userID, DeviceID: row.deviceID, AuthToken: s.mint.write(authToken, auth), Scope: granted,
+		ExpiresAt: row.authExpiry(), ExpiresIn: max(0, row.authExpiry().Sub(now)),
+	}
+	if row.refreshHash != nil {
+		pair.RefreshToken = s.mint.write(refreshToken, refresh)
+	}
+	return pair
+}

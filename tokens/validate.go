@@ -1,0 +1,103 @@
+package tokens
+
+import (
+	"context"
+	"time"
+
+	"github.com/postern-id/postern/accounts"
+	"github.com/postern-id/postern/internal/database"
+	"github.com/postern-id/postern/internal/fault"
+	"github.com/postern-id/postern/tokens/scope"
+)
+
+// Identity is who presented a token, and what they may do.
+type Identity struct {
+	UserID, DeviceID string
+	Email            string
+	Scope            scope.Set
+	ExpiresAt        time.Time
+}
+
+// Meets returns the Reason why the identity is not that of the given user, if
+// one is given, or lacks a required scope.
+func (who Identity) Meets(userID string, required scope.Set) error {
+	switch {
+	case userID != "" && userID != who.UserID:
+		return WrongUser
+	case !who.Scope.Covers(required):
+		return InsufficientScope
+	}
+	return nil
+}
+
+// Reason says why a token does not pass. As an error, it wraps an InvalidToken refusal.
+type Reason string
+
+// The reasons. Their text is part of the API.
+const (
+	Unknown           Reason = "unknown"
+	Revoked           Reason = "revoked"
+	Expired           Reason = "expired"
+	WrongUser         Reason = "wrong_user"
+	InsufficientScope Reason = "insufficient_scope"
+)
+
+func (r Reason) Error() string {
+	switch r {
+	case Revoked:
+		return "the auth token was revoked or replaced"
+	case Expired:
+		return "the auth token has expired; refresh it"
+	case WrongUser:
+		return "the auth token belongs to someone else"
+	case InsufficientScope:
+		return "the auth token lacks the scope"
+	default:
+		return "this is not an auth token that was issued here"
+	}
+}
+
+func (r Reason) Unwrap() error { return &fault.Error{Code: fault.InvalidToken, Detail: r.Error()} }
+
+// Validate returns whose auth token this is, or the Reason why it is nobody's.
+// Any other error means that the answer is not known.
+func (s *Service) Validate(ctx context.Context, text string) (Identity, error) {
+	presented, ok := s.mint.read(authToken, text)
+	if !ok {
+		return Identity{}, Unknown
+	}
+	row, err := s.sessions.Do(presented.session)
+	if err != nil {
+		return Identity{}, err
+	}
+	if row == nil || row.disabled || !presented.matches(row.authHash) {
+		return Identity{}, Revoked
+	}
+	if !row.authPresented {
+		// This proves that the pair arrived, so retries of the refresh that bought
+		// it can end. It happens once per refresh and must not be lost, so it is not lazy.
+		_, err := s.db.Change(ctx, `UPDATE sessions SET auth_presented = TRUE WHERE id = ? AND auth_hash = ?`, row.id, row.authHash)
+		if err != nil {
+			return Identity{}, err
+		}
+	}
+	now := s.db.Now()
+	if !now.Before(row.authExpiry()) {
+		return Identity{}, Expired
+	}
+	s.used.note(row, now)
+	return Identity{UserID: row.userID, DeviceID: row.deviceID, Email: row.email, Scope: s.liveScope(row), ExpiresAt: row.authExpiry()}, nil
+}
+
+// Assume returns the identity of a user for whom a trusted service vouches. It has no device.
+func (s *Service) Assume(ctx context.Context, userID string) (Identity, error) {
+	user, err := database.Read(ctx, s.db, func(tx *database.Tx) (accounts.User, error) { return accounts.Get(tx, userID) })
+	if err != nil {
+		return Identity{}, err
+	}
+	if err := user.CheckEnabled(); err != nil {
+		return Identity{}, err
+	}
+	granted, err := grant(scope.Set{}, s.Held(user))
+	return Identity{UserID: user.ID, Email: user.Email, Scope: granted}, err
+}
