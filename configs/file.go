@@ -46,13 +46,15 @@ func (l *fileLoader) section(prefix string, node *yaml.Node) {
 	}
 	for pair := range slices.Chunk(node.Content, 2) {
 		key, value := prefix+pair[0].Value, resolve(pair[1])
-		if i := slices.IndexFunc(l.all, func(s setting) bool { return s.key == key }); i >= 0 {
+		switch i := slices.IndexFunc(l.all, func(s setting) bool { return s.key == key }); {
+		case i >= 0:
 			l.report(pair[0], l.value(l.all[i], value))
-		} else if len(l.under(key+".")) > 0 {
+		case len(l.under(key+".")) > 0:
 			l.section(key+".", value)
-		} else if value.Kind == yaml.MappingNode && len(value.Content) > 0 {
-			l.report(pair[0], unknown(key+"."+value.Content[0].Value, l.all, func(s setting) string { return s.key }))
-		} else {
+		default:
+			if value.Kind == yaml.MappingNode && len(value.Content) > 0 {
+				key += "." + value.Content[0].Value // A misspelt section is nearer to a setting with its first key.
+			}
 			l.report(pair[0], unknown(key, l.all, func(s setting) string { return s.key }))
 		}
 	}

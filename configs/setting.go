@@ -30,7 +30,7 @@ func settingsOf(section reflect.Value, prefix string) []setting {
 	var all []setting
 	for declared, field := range section.Fields() {
 		s := setting{key: prefix + declared.Tag.Get("key"), field: field}
-		if _, isText := field.Addr().Interface().(encoding.TextUnmarshaler); !isText && field.Kind() == reflect.Struct {
+		if _, isText := reflect.TypeAssert[encoding.TextUnmarshaler](field.Addr()); !isText && field.Kind() == reflect.Struct {
 			all = append(all, settingsOf(field, s.key+".")...)
 			continue
 		}

@@ -1,6 +1,7 @@
 package mailer
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -30,7 +31,7 @@ const (
 type courier struct {
 	relay *relay
 	conn  *connection
-	data  []byte
+	data  bytes.Buffer
 
 	// dialErr is why the connection attempt begun at dialedAt failed, if it did.
 	dialErr  error
@@ -78,7 +79,10 @@ func (c *courier) transmit(m *message) (reached step, err error) {
 		}
 		sender += " SMTPUTF8"
 	}
-	c.data = m.appendData(c.data[:0], c.relay.from)
+	c.data.Reset()
+	if err := m.compose(&c.data, c.relay.from); err != nil {
+		return atContent, err
+	}
 	if reached, err = c.exchange(sender+"\r\n", "RCPT TO:<"+m.to+">\r\n"); err != nil {
 		c.conn.close()
 		c.conn = nil
@@ -102,7 +106,12 @@ func (c *courier) exchange(sender, recipient string) (step, error) {
 			return step(at), err
 		}
 	}
-	return atContent, c.conn.say(c.data, 2)
+	content := c.conn.Text.DotWriter()
+	_, _ = content.Write(c.data.Bytes()) // Close reports the error.
+	if err := content.Close(); err != nil {
+		return atContent, err
+	}
+	return atContent, c.conn.say(nil, 2)
 }
 
 // classify explains a failure, and marks it as a refusal if it is final.

@@ -1,6 +1,7 @@
 package testkit
 
 import (
+	"flag"
 	"sync"
 	"testing"
 
@@ -15,11 +16,19 @@ var shared struct {
 }
 
 // Main runs a package's tests, and then stops the servers that they shared.
-// Call it from TestMain.
+// Call it from TestMain. Property tests get a fixed seed, unless -rapid.seed gives another.
 func Main(m *testing.M) {
+	SetDefault("rapid.seed", "1")
 	m.Run()
 	for _, closer := range shared.closers {
 		closer()
+	}
+}
+
+// SetDefault changes the default of a test flag, if there is such a flag. Call it before Main.
+func SetDefault(name, value string) {
+	if option := flag.Lookup(name); option != nil {
+		_ = option.Value.Set(value)
 	}
 }
 

@@ -1,0 +1,86 @@
+package harness
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"syscall"
+	"testing"
+
+	"github.com/postern-id/postern/internal/database"
+	"github.com/postern-id/postern/internal/testkit"
+)
+
+var binary = sync.OnceValues(func() (string, error) {
+	dir, err := os.MkdirTemp("", "postern-binary-")
+	if err != nil {
+		return "", err
+	}
+	testkit.AtExit(func() { _ = os.RemoveAll(dir) })
+	path := filepath.Join(dir, "postern.exe")
+	if output, err := exec.Command("go", "build", "-o", path, "github.com/postern-id/postern/cmd/postern").CombinedOutput(); err != nil {
+		return "", fmt.Errorf("%w\n%s", err, output)
+	}
+	return path, nil
+})
+
+// Command returns the built program, in an empty folder and with only the given environment.
+func Command(t testing.TB, env []string, args ...string) *exec.Cmd {
+	t.Helper()
+	path, err := binary()
+	Must(t, err)
+	cmd := exec.Command(path, args...)
+	cmd.Dir, cmd.Env = t.TempDir(), append([]string{"LANG=C"}, env...)
+	return cmd
+}
+
+// Run runs the built program to its end, and returns its output and whether it succeeded.
+func Run(t testing.TB, env []string, args ...string) (string, bool) {
+	t.Helper()
+	output, err := Command(t, env, args...).CombinedOutput()
+	return string(output), err == nil
+}
+
+// StartBinary runs the built program as Start runs the service, but on the real clock.
+func StartBinary(t testing.TB, url database.URL, settings ...string) *Postern {
+	t.Helper()
+	p := prepare(t, url, slices.Concat([]string{"log.level=info"}, settings))
+	Must(t, p.runBinary(testkit.FreeAddress(), testkit.FreeAddress()))
+	return p
+}
+
+func (p *Postern) runBinary(public, internal string) error {
+	p.Env = append(p.Env, Variables("listen.public="+public, "listen.internal="+internal)...)
+	p.connect("http://"+public, "http://"+internal)
+	p.Stop = sync.OnceFunc(func() {
+		if p.process == nil {
+			return
+		}
+		p.Public.HTTP.CloseIdleConnections()
+		if err := p.process.Stop(syscall.SIGTERM); err != nil {
+			p.t.Errorf("the server did not stop cleanly: %v", err)
+		}
+		p.showErrors(p.Output())
+	})
+	p.t.Cleanup(p.Stop)
+	return p.spawn()
+}
+
+func (p *Postern) spawn() (err error) {
+	p.process, err = testkit.Start(Command(p.t, p.Env, "serve"), func(output string) bool { return strings.Contains(output, "is ready") })
+	return err
+}
+
+// KillAndRestart ends the binary as kill -9 does, and starts it again on the same ports.
+func (p *Postern) KillAndRestart() {
+	p.t.Helper()
+	_ = p.process.Stop(os.Kill)
+	Must(p.t, p.spawn())
+}
+
+// Output returns what the binary has printed.
+func (p *Postern) Output() string { return p.process.Output() }
