@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -11,6 +12,10 @@ import (
 
 	"github.com/postern-id/postern/internal/textfile"
 )
+
+// layoutSpace finds indentation and the space after a key, where text copied
+// from a web page has no-break spaces.
+var layoutSpace = regexp.MustCompile(`(?m)^[ \x{a0}-]*([\w.]+:[ \x{a0}]*)?`)
 
 // fileLoader walks the YAML tree, which keeps each value's text and line.
 type fileLoader struct {
@@ -25,6 +30,7 @@ func loadFile(all []setting, path string) error {
 	if err != nil {
 		return fmt.Errorf("cannot read the settings: %w", err)
 	}
+	text = layoutSpace.ReplaceAllStringFunc(text, func(space string) string { return strings.ReplaceAll(space, "\u00a0", " ") })
 	loader := fileLoader{path: path, all: all, given: map[string]bool{}}
 	for decoder := yaml.NewDecoder(strings.NewReader(text)); ; {
 		var document yaml.Node

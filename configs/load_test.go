@@ -61,6 +61,7 @@ func TestFileLoadsAlikeHoweverItWasSaved(t *testing.T) {
 		"UTF-16 LE":          encode(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), crlf),
 		"UTF-16 BE":          encode(unicode.UTF16(unicode.BigEndian, unicode.UseBOM), crlf),
 		"UTF-16 without BOM": encode(unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), sample),
+		"no-break spaces":    strings.NewReplacer("  ", "\u00a0\u00a0", "limit: ", "limit:\u00a0").Replace(sample),
 		"document markers":   "---\n" + sample + "---\n",
 	} {
 		if got, err := load(t, saved); err != nil || !reflect.DeepEqual(got, want) {

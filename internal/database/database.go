@@ -182,9 +182,11 @@ func (db *DB) Ping(ctx context.Context) error {
 	return err
 }
 
+// bounded gives a call its deadline. Once begun, the call is not cancelled with
+// its request: that would cost a connection each time a client hangs up.
 func bounded(ctx context.Context) (context.Context, context.CancelFunc) {
-	if _, ok := ctx.Deadline(); ok {
+	if _, ok := ctx.Deadline(); ok || ctx.Err() != nil {
 		return ctx, func() {}
 	}
-	return context.WithTimeout(ctx, patience)
+	return context.WithTimeout(context.WithoutCancel(ctx), patience)
 }

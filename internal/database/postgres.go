@@ -1,6 +1,7 @@
 package database
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -24,6 +25,7 @@ const (
 
 type postgresEngine struct {
 	pool    *sql.DB
+	size    int
 	queries sync.Map // From a query in the shared dialect to PostgreSQL's.
 }
 
@@ -37,6 +39,9 @@ func (db *DB) openPostgres(ctx context.Context, settings Settings) (gorm.Dialect
 	if config.RuntimeParams["application_name"] == "" {
 		config.RuntimeParams["application_name"] = "postern"
 	}
+	// The pool replaces connections in one goroutine and with no deadline of its
+	// own, so a single silent connect would stall it for good.
+	config.ConnectTimeout = cmp.Or(config.ConnectTimeout, patience)
 	pooled, err := behindPooler(ctx, config)
 	if err != nil {
 		return nil, fmt.Errorf("cannot use the database in database.url: %w", err)
@@ -49,7 +54,7 @@ func (db *DB) openPostgres(ctx context.Context, settings Settings) (gorm.Dialect
 	db.pool.SetMaxOpenConns(settings.MaxConnections)
 	db.pool.SetMaxIdleConns(settings.MaxConnections)
 	db.pool.SetConnMaxLifetime(time.Hour)
-	db.engine = &postgresEngine{pool: db.pool}
+	db.engine = &postgresEngine{pool: db.pool, size: settings.MaxConnections}
 	return postgres.New(postgres.Config{Conn: db.pool}), nil
 }
 
@@ -71,12 +76,26 @@ func behindPooler(ctx context.Context, config *pgx.ConnConfig) (bool, error) {
 func (e *postgresEngine) close() error { return nil }
 
 func (e *postgresEngine) read(ctx context.Context, use func(link) error) error {
+	return e.lend(ctx, func(l *postgresLink) error { return use(l) })
+}
+
+// lend calls use with a connection. If one breaks, the idle ones are dropped
+// too: after a failover each of them would cost a request its whole deadline.
+func (e *postgresEngine) lend(ctx context.Context, use func(*postgresLink) error) error {
 	conn, err := e.pool.Conn(ctx)
-	if err != nil {
-		return err
+	broken := err != nil
+	if err == nil {
+		defer conn.Close()
+		l := &postgresLink{engine: e, Conn: conn}
+		if err = use(l); err != nil {
+			broken = l.closed()
+		}
 	}
-	defer conn.Close()
-	return use(&postgresLink{engine: e, Conn: conn})
+	if broken {
+		e.pool.SetMaxIdleConns(0)
+		e.pool.SetMaxIdleConns(e.size)
+	}
+	return err
 }
 
 func (e *postgresEngine) change(ctx context.Context, s statement) error {
@@ -93,19 +112,16 @@ func (e *postgresEngine) write(ctx context.Context, use func(link) ([]statement,
 }
 
 func (e *postgresEngine) writeOnce(ctx context.Context, use func(link) ([]statement, error)) error {
-	conn, err := e.pool.Conn(ctx)
-	if err != nil {
-		return err
-	}
-	defer conn.Close()
-	// The locks and guards in Postern's SQL assume this level, whatever the server's default.
-	l := &postgresLink{engine: e, Conn: conn, begin: `BEGIN ISOLATION LEVEL READ COMMITTED`}
-	defer l.rollBack(ctx)
-	last, err := use(l)
-	if err != nil {
-		return err
-	}
-	return l.run(ctx, append(last, statement{query: `COMMIT`}))
+	return e.lend(ctx, func(l *postgresLink) error {
+		// The locks and guards in Postern's SQL assume this level, whatever the server's default.
+		l.begin = `BEGIN ISOLATION LEVEL READ COMMITTED`
+		defer l.rollBack(ctx)
+		last, err := use(l)
+		if err != nil {
+			return err
+		}
+		return l.run(ctx, append(last, statement{query: `COMMIT`}))
+	})
 }
 
 // translate rewrites a query from the shared dialect.
@@ -184,6 +200,15 @@ func (l *postgresLink) rollBack(ctx context.Context) {
 		}
 		return nil
 	})
+}
+
+func (l *postgresLink) closed() bool {
+	closed := true
+	_ = l.with(func(conn *pgx.Conn) error {
+		closed = conn.IsClosed()
+		return nil
+	})
+	return closed
 }
 
 func (l *postgresLink) with(fn func(*pgx.Conn) error) error {

@@ -89,6 +89,9 @@ func (w *sqliteWriter) change(ctx context.Context, s statement) error {
 type groupError struct{ error }
 
 func (w *sqliteWriter) submit(ctx context.Context, work func() error) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	job := &sqliteJob{work: work, done: make(chan struct{})}
 	select {
 	case w.jobs <- job:

@@ -57,6 +57,17 @@ func PostgresURL(t testing.TB) database.URL {
 	return database.URL(url)
 }
 
+// OwnPostgres starts a durable server for one test to crash, and returns it with the URL of an empty database.
+func OwnPostgres(t testing.TB) (*Postgres, database.URL) {
+	t.Helper()
+	server, err := StartPostgres()
+	must(t, err)
+	t.Cleanup(server.Close)
+	url, err := server.NewDatabase()
+	must(t, err)
+	return server, database.URL(url)
+}
+
 // EachDatabase runs a test on SQLite, whose URL is empty, and on PostgreSQL.
 func EachDatabase(t *testing.T, test func(t *testing.T, url database.URL)) {
 	t.Helper()

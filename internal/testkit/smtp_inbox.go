@@ -28,8 +28,8 @@ type Mail struct {
 // Subject returns the decoded subject, without the cost of parsing the mail.
 func (m Mail) Subject() string {
 	header, _, _ := strings.Cut(m.Raw, "\r\n\r\n")
-	_, rest, _ := strings.Cut(header, "\r\nSubject: ")
-	encoded, _, _ := strings.Cut(strings.ReplaceAll(rest, "\r\n ", " "), "\r\n")
+	_, rest, _ := strings.Cut(strings.ReplaceAll(header, "\r\n ", " "), "\r\nSubject: ")
+	encoded, _, _ := strings.Cut(rest, "\r\n")
 	subject, _ := new(mime.WordDecoder).DecodeHeader(encoded)
 	return subject
 }

@@ -1,0 +1,206 @@
+package operations_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/postern-id/postern/internal/database"
+	"github.com/postern-id/postern/internal/jobs"
+	"github.com/postern-id/postern/internal/testkit"
+	"github.com/postern-id/postern/seats"
+	h "github.com/postern-id/postern/tests/harness"
+)
+
+// eachDirectory runs a test with OpenLDAP on each database.
+func eachDirectory(t *testing.T, test func(t *testing.T, p *h.Postern, d *testkit.Directory), settings ...string) {
+	t.Parallel()
+	testkit.EachDatabase(t, func(t *testing.T, url database.URL) {
+		d := testkit.StartSlapd(t)
+		test(t, h.Start(t, url, h.DirectorySettings(d, settings...)...), d)
+	})
+}
+
+func sweep(t *testing.T, p *h.Postern) error { return p.Server.Members.Sweep(t.Context(), 20) }
+
+func TestLifeOfAnEmployee(t *testing.T) {
+	t.Parallel()
+	for name, start := range map[string]func(testing.TB) *testkit.Directory{
+		"OpenLDAP": func(t testing.TB) *testkit.Directory { return testkit.StartSlapd(t) }, "Active Directory": testkit.StartSamba,
+	} {
+		t.Run(name, func(t *testing.T) {
+			d := start(t)
+			p := h.Start(t, "", h.DirectorySettings(d, "seats.limit=2")...)
+			dn := d.AddPerson("ada", ada, "a.lovelace@corp.example")
+			d.AddPerson("bob", bob)
+			pair, colleague := p.SignIn(ada), p.SignIn(bob)
+			h.Equal(t, "the user of an alias", p.SignIn("a.lovelace@corp.example").UserID, pair.UserID)
+
+			d.Disable(dn)
+			pending := p.Code(ada) // A known address passes until the sweep.
+			h.Must(t, sweep(t, p))
+			p.WantInvalid(pair.AuthToken, "revoked")
+			p.Refresh(pair).WantProblem(401, "invalid_refresh_token")
+			p.Verify(ada, pending).WantProblem(403, "account_disabled")
+			p.Clock.Advance(time.Minute)
+			p.Request(ada).WantProblem(403, "account_disabled")
+			p.Trusted.With("X-On-Behalf-Of", pair.UserID).Get("/v1/me").WantProblem(403, "account_disabled")
+			h.Equal(t, "seats", p.Seats().Accounts, 1)
+			p.WantValid(colleague.AuthToken)
+
+			d.Enable(dn)
+			h.Must(t, sweep(t, p))
+			h.Equal(t, "the user who returned", p.SignIn(ada).UserID, pair.UserID)
+			h.Equal(t, "seats", p.Seats().Accounts, 2)
+			p.WantInvalid(pair.AuthToken, "revoked")
+
+			d.Delete(dn)
+			h.Must(t, sweep(t, p))
+			p.Request(ada).WantProblem(403, "account_disabled")
+			h.Equal(t, "audit events", p.Events("account_disabled"), 2)
+		})
+	}
+}
+
+func TestAliasesThatRaceShareOneAccountAndSeat(t *testing.T) {
+	eachDirectory(t, func(t *testing.T, p *h.Postern, d *testkit.Directory) {
+		aliases := []string{user(0), user(1), user(2), user(3)}
+		d.AddPerson("ada", aliases...)
+		var codes []string
+		for _, alias := range aliases {
+			codes = append(codes, p.Code(alias))
+		}
+		replies := testkit.Together(len(aliases), func(i int) h.Reply { return p.Verify(aliases[i], codes[i]) })
+		for _, reply := range replies {
+			h.Equal(t, "the user", reply.Pair().UserID, replies[0].Pair().UserID)
+		}
+		h.Equal(t, "seats", p.Seats(), seats.Usage{Accounts: 1, Limit: 1})
+	}, "seats.limit=1")
+}
+
+func TestRenameKeepsTheUserAndAReusedAddressInheritsNothing(t *testing.T) {
+	eachDirectory(t, func(t *testing.T, p *h.Postern, d *testkit.Directory) {
+		const renamed = "ada.king@corp.example"
+		dn := d.AddPerson("ada", ada)
+		first := p.SignIn(ada)
+		d.SetAddresses(dn, renamed)
+		d.AddPerson("another ada", ada)
+
+		second := p.SignIn(ada) // No sweep has run.
+		h.Equal(t, "the newcomer is the old user", second.UserID == first.UserID, false)
+		h.Equal(t, "the old user's address, until it is looked up", p.WantValid(first.AuthToken).Field("email"), "")
+		h.Equal(t, "the renamed user", p.SignIn(renamed).UserID, first.UserID)
+		h.Equal(t, "their address", p.WantValid(first.AuthToken).Field("email"), renamed)
+		h.Equal(t, "seats", p.Seats(), seats.Usage{Accounts: 2})
+	})
+}
+
+func TestSweepFollowsAddressesAndEndsCodesForTheOldOnes(t *testing.T) {
+	eachDirectory(t, func(t *testing.T, p *h.Postern, d *testkit.Directory) {
+		adaDN, bobDN := d.AddPerson("ada", ada), d.AddPerson("bob", bob)
+		pairs := []h.Pair{p.SignIn(ada), p.SignIn(bob)}
+		pending := p.Code(ada)
+		d.SetAddresses(adaDN, bob)
+		d.SetAddresses(bobDN, ada)
+		h.Must(t, sweep(t, p))
+		h.Equal(t, "the first address", p.WantValid(pairs[0].AuthToken).Field("email"), bob)
+		h.Equal(t, "the second address", p.WantValid(pairs[1].AuthToken).Field("email"), ada)
+		p.Verify(ada, pending).WantProblem(401, "invalid_code")
+	})
+}
+
+func TestAccountFromBeforeTheDirectoryBecomesItsEntrys(t *testing.T) {
+	h.Each(t, func(t *testing.T, p *h.Postern) {
+		employee, contractor := p.SignIn(ada), p.SignIn(bob)
+		d := testkit.StartSlapd(t)
+		dn := d.AddPerson("ada", user(1), ada)
+		d.AddPerson("someone", user(2))
+		p = p.Replica(h.DirectorySettings(d)...)
+		h.Equal(t, "the user", p.SignIn(user(1)).UserID, employee.UserID)
+		d.Delete(dn)
+		h.Must(t, sweep(t, p))
+		p.WantInvalid(employee.AuthToken, "revoked")
+		p.WantValid(contractor.AuthToken)
+	})
+}
+
+func TestReturningUserWaitsForASeat(t *testing.T) {
+	eachDirectory(t, func(t *testing.T, p *h.Postern, d *testkit.Directory) {
+		adaDN, bobDN := d.AddPerson("ada", ada), d.AddPerson("bob", bob)
+		p.SignIn(ada)
+		d.Disable(adaDN)
+		h.Must(t, sweep(t, p))
+		p.SignIn(bob)
+		d.Enable(adaDN)
+		h.Must(t, sweep(t, p))
+		p.Request(ada).WantProblem(403, "account_disabled")
+		d.Delete(bobDN)
+		h.Must(t, sweep(t, p))
+		p.SignIn(ada)
+		h.Equal(t, "seats", p.Seats(), seats.Usage{Accounts: 1, Limit: 1})
+	}, "seats.limit=1")
+}
+
+func TestDoubtfulSweepDisablesNobody(t *testing.T) {
+	t.Parallel()
+	d := testkit.StartSlapd(t, "sizelimit 8")
+	proxy := testkit.StartProxy(t, strings.TrimPrefix(d.URL, "ldap://"))
+	p := h.Start(t, "", h.DirectorySettings(d, "ldap.url=ldap://"+proxy.Address)...)
+	var dns []string
+	for i := range 10 {
+		dns = append(dns, d.AddPerson(fmt.Sprint("user", i), user(i)))
+		p.SignIn(user(i))
+	}
+	stopped := 0
+	wantStopped := func(p *h.Postern, cause string) {
+		t.Helper()
+		h.Contains(t, strings.ToLower(fmt.Sprint(sweep(t, p))), cause)
+		stopped++
+		h.Equal(t, "accounts", p.Seats().Accounts, 10)
+		h.Equal(t, "audit events", p.Events("sweep_stopped"), stopped)
+	}
+	d.Delete(dns[0])
+	wantStopped(p, "size limit")
+	for _, dn := range dns[1:6] {
+		d.Delete(dn)
+	}
+	wantStopped(p, "6 of 10 accounts")
+	for _, dn := range dns[6:] {
+		d.Delete(dn)
+	}
+	wantStopped(p, "ldap.base_dn")
+	proxy.Hang()
+	wantStopped(p.Replica("ldap.timeout=200ms"), "ldap.")
+}
+
+func TestOneReplicaSweepsAtATime(t *testing.T) {
+	h.Each(t, func(t *testing.T, p *h.Postern) {
+		var runs atomic.Int32
+		replicas := []*h.Postern{p, p.Replica()}
+		for round, wait := range []time.Duration{14 * time.Minute, time.Minute, 0} {
+			h.Must(t, errors.Join(testkit.Together(10, func(i int) error {
+				return jobs.IfDue(t.Context(), replicas[i%2].Server.DB, "sweep", 15*time.Minute, func(context.Context) error {
+					runs.Add(1)
+					return nil
+				})
+			})...))
+			h.Equal(t, "runs", runs.Load(), []int32{1, 1, 2}[round])
+			p.Clock.Advance(wait)
+		}
+	})
+}
+
+func TestBinarySweepsByItself(t *testing.T) {
+	t.Parallel()
+	d := testkit.StartSlapd(t)
+	dn := d.AddPerson("ada", ada)
+	d.AddPerson("bob", bob)
+	p := h.StartBinary(t, "", h.DirectorySettings(d, "ldap.sweep_interval=1s")...)
+	pair := p.SignIn(ada)
+	d.Delete(dn)
+	testkit.Eventually(t, "the leaver's token to end", func() bool { return p.Validate(pair.AuthToken).Field("valid") == "false" })
+}

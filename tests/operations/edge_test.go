@@ -1,0 +1,85 @@
+package operations_test
+
+import (
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"regexp"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/postern-id/postern/internal/testkit"
+	h "github.com/postern-id/postern/tests/harness"
+)
+
+func TestForwardAuthBehindNginxAsDocumented(t *testing.T) {
+	t.Parallel()
+	p := h.Start(t, "")
+	service := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		body, _ := io.ReadAll(r.Body)
+		fmt.Fprint(w, r.Header.Get("X-User-Id"), " ", r.Header.Get("X-User-Email"), " ", r.Header.Get("X-User-Scope"), " ", string(body))
+	}))
+	defer service.Close()
+	page, err := os.ReadFile("../../docs/deployment.md")
+	h.Must(t, err)
+	documented := regexp.MustCompile("(?s)```nginx\n(location /files/.*?)```").FindStringSubmatch(string(page))[1]
+	gateway := p.Public.At(testkit.StartNginx(t, strings.NewReplacer(
+		"http://127.0.0.1:8081", p.Internal.URL, "http://127.0.0.1:9000", service.URL, "YOUR-TRUSTED-SECRET", h.TrustedSecret,
+	).Replace(documented)))
+
+	allowed, narrow := p.SignIn(ada), p.SignIn(bob, h.JSON{"scope": "app.mail"})
+	forged := gateway.With("X-User-Id", narrow.UserID).With("X-On-Behalf-Of", narrow.UserID)
+	h.Equal(t, "what the service sees", forged.Bearer(allowed.AuthToken).Post("/files/a", "data").Body, allowed.UserID+" "+ada+" app.* data")
+	h.Contains(t, forged.Get("/files/a").Want(401).Header.Get("WWW-Authenticate"), "Bearer")
+	gateway.Bearer(narrow.AuthToken).Get("/files/a?scope=app.mail").Want(403)
+	p.Public.Bearer(allowed.AuthToken).Delete("/v1/devices").Want(204)
+	gateway.Bearer(allowed.AuthToken).Get("/files/a").Want(401)
+
+	p.Trusted.Bearer(narrow.AuthToken).Get("/v1/forward-auth?scope=app.files;x").WantProblem(400, "invalid_request")
+	p.Trusted.Bearer(narrow.AuthToken).Get("/v1/forward-auth?scope=app.mail&scope=app.files").WantProblem(403, "forbidden", "app.files")
+}
+
+func TestListenersSpeakTLSAndFollowARenewal(t *testing.T) {
+	t.Parallel()
+	old, renewed := testkit.NewCertificate(t, "127.0.0.1"), testkit.NewCertificate(t, "127.0.0.1")
+	p := h.Start(t, "", "listen.public_tls.cert_file="+old.CertFile, "listen.public_tls.key_file="+old.KeyFile,
+		"listen.internal_tls.cert_file="+old.CertFile, "listen.internal_tls.key_file="+old.KeyFile)
+	h.Contains(t, p.Public.URL+p.Internal.URL, "https://")
+	p.Public.HTTP.Transport = &http.Transport{TLSClientConfig: old.Client, DisableKeepAlives: true}
+	pair := p.SignIn(ada)
+
+	h.Must(t, os.Rename(renewed.CertFile, old.CertFile))
+	p.WantValid(pair.AuthToken) // Half a renewal changes nothing.
+	h.Must(t, os.Rename(renewed.KeyFile, old.KeyFile))
+	later := time.Now().Add(time.Minute)
+	h.Must(t, os.Chtimes(old.KeyFile, later, later))
+	p.Public.HTTP.Transport = &http.Transport{TLSClientConfig: renewed.Client, DisableKeepAlives: true}
+	p.WantValid(pair.AuthToken)
+
+	_, err := p.TryReplica("listen.internal_tls.key_file=" + old.CAFile)
+	h.Contains(t, fmt.Sprint(err), "listen.internal_tls")
+}
+
+func TestOnlyListedOriginsMayReadAnswers(t *testing.T) {
+	t.Parallel()
+	const listed = "https://app.corp.example"
+	p := h.Start(t, "", "http.cors_origins="+listed)
+	preflight := p.Public.With("Origin", listed).With("Access-Control-Request-Method", "DELETE").Do("OPTIONS", "/v1/devices", nil).Want(204)
+	h.Contains(t, fmt.Sprint(preflight.Header), listed, "DELETE", "Authorization")
+	h.Contains(t, fmt.Sprint(p.Public.With("Origin", listed).Get("/v1/me").Want(401).Header), listed, "Retry-After")
+	for _, reply := range []h.Reply{p.Public.With("Origin", listed+".evil.example").Get("/healthz"), p.Internal.With("Origin", listed).Get("/healthz")} {
+		h.Equal(t, "the allowed origin", reply.Want(200).Header.Get("Access-Control-Allow-Origin"), "")
+	}
+}
+
+func TestMailIsInTheLanguageOfTheRequest(t *testing.T) {
+	t.Parallel()
+	p := h.Start(t, "", "brand.name=Acme")
+	p.Public.With("Accept-Language", "de-CH, en;q=0.5").Post("/v1/signin/code", h.JSON{"email": ada}).Want(202)
+	header, text, _ := p.Inbox.Next(t, ada).Parse(t)
+	h.Equal(t, "language", header.Get("Content-Language"), "de")
+	h.Contains(t, text, "Acme", "Minuten")
+}
