@@ -26,6 +26,8 @@ type User struct {
 	Name  string
 	// DirectoryID is the stable id of the user's directory entry, if there is one.
 	DirectoryID string
+	// Unconfirmed is true from a sign-in that the directory did not vouch for, until it next does.
+	Unconfirmed bool
 	DisabledBy  Disabler
 	// HeldScope is what the user holds beyond the scopes of every account.
 	HeldScope scope.Set
@@ -68,7 +70,12 @@ func TiedToDirectory(tx *database.Tx, after string, limit int) ([]User, error) {
 	return list(tx, selectUsers+`WHERE directory_id > ? AND directory_id <> '' ORDER BY directory_id LIMIT ?`, after, limit)
 }
 
-const selectUsers = `SELECT id, email, name, directory_id, disabled_by, held_scope, created_at FROM users `
+// Untied returns up to limit users who have no directory entry, and whose id sorts after the given one.
+func Untied(tx *database.Tx, after string, limit int) ([]User, error) {
+	return list(tx, selectUsers+`WHERE id > ? AND directory_id = '' ORDER BY id LIMIT ?`, after, limit)
+}
+
+const selectUsers = `SELECT id, email, name, directory_id, unconfirmed, disabled_by, held_scope, created_at FROM users `
 
 func find(tx *database.Tx, query, key string) (User, bool, error) {
 	users, err := list(tx, query, key)
@@ -83,7 +90,7 @@ func list(tx *database.Tx, query string, args ...any) ([]User, error) {
 	err := tx.Query(query, args...).Each(func(row database.Scanner) error {
 		var u User
 		var held string
-		err := row.Scan(&u.ID, &u.Email, &u.Name, &u.DirectoryID, (*string)(&u.DisabledBy), &held, &u.CreatedAt)
+		err := row.Scan(&u.ID, &u.Email, &u.Name, &u.DirectoryID, &u.Unconfirmed, (*string)(&u.DisabledBy), &held, &u.CreatedAt)
 		u.HeldScope = scope.Stored(held)
 		users = append(users, u)
 		return err
@@ -94,16 +101,20 @@ func list(tx *database.Tx, query string, args ...any) ([]User, error) {
 // Create adds a user with one address, which nobody else may have.
 func Create(tx *database.Tx, addr Address) User {
 	user := User{ID: ids.New(userPrefix, tx.Now), Email: addr.String(), CreatedAt: tx.Now.UnixMilli()}
-	tx.Exec(`INSERT INTO users (id, email, name, directory_id, disabled_by, held_scope, created_at) VALUES (?, ?, '', '', '', '', ?)`,
-		user.ID, user.Email, user.CreatedAt)
+	tx.Exec(`INSERT INTO users (id, email, name, directory_id, unconfirmed, disabled_by, held_scope, created_at)
+		VALUES (?, ?, '', '', FALSE, '', '', ?)`, user.ID, user.Email, user.CreatedAt)
 	addAddress(tx, user.ID, addr)
 	return user
 }
 
-// Tie binds a user to a directory entry, and takes the name from it.
-func Tie(tx *database.Tx, userID, directoryID, name string) error {
-	return tx.ORM().Table("users").Where("id = ?", userID).Select("directory_id", "name").
-		Updates(struct{ DirectoryID, Name string }{directoryID, name}).Error
+// Tie binds a user to a directory entry that has just vouched for them, and takes the name from it.
+func Tie(tx *database.Tx, userID, directoryID, name string) {
+	tx.Exec(`UPDATE users SET directory_id = ?, name = ?, unconfirmed = FALSE WHERE id = ?`, directoryID, name, userID)
+}
+
+// MarkUnconfirmed notes a sign-in that the user's directory entry did not vouch for.
+func MarkUnconfirmed(tx *database.Tx, userID string) {
+	tx.Exec(`UPDATE users SET unconfirmed = TRUE WHERE id = ?`, userID)
 }
 
 // SetDisabler changes who has disabled the account, if that still is from, and reports whether it did.

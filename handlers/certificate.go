@@ -3,6 +3,7 @@ package handlers
 import (
 	"crypto/tls"
 	"errors"
+	"fmt"
 	"log/slog"
 	"os"
 	"sync"
@@ -22,12 +23,15 @@ type certificate struct {
 }
 
 // config returns nil if no files are named.
-func (t TLS) config(log *slog.Logger) (*tls.Config, error) {
+func (t TLS) config(listener string, log *slog.Logger) (*tls.Config, error) {
 	if t == (TLS{}) {
 		return nil, nil
 	}
 	c := &certificate{files: t, log: log, stamps: t.stamps()}
-	return &tls.Config{MinVersion: tls.VersionTLS12, GetCertificate: c.get}, c.load()
+	if err := c.load(); err != nil {
+		return nil, fmt.Errorf("%s_tls: %w", listener, err)
+	}
+	return &tls.Config{MinVersion: tls.VersionTLS12, GetCertificate: c.get}, nil
 }
 
 // stamps returns when each file last changed.

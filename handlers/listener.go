@@ -40,10 +40,17 @@ func (l Listen) Open(log *slog.Logger) (public, internal *Listener, err error) {
 	return public, internal, nil
 }
 
+// CheckCertificates loads the certificate files as Open would.
+func (l Listen) CheckCertificates() error {
+	_, public := l.PublicTLS.config("listen.public", nil)
+	_, internal := l.InternalTLS.config("listen.internal", nil)
+	return errors.Join(public, internal)
+}
+
 func (l Listen) open(key, address string, files TLS, log *slog.Logger) (*Listener, error) {
-	config, err := files.config(log)
+	config, err := files.config(key, log)
 	if err != nil {
-		return nil, fmt.Errorf("%s_tls: %w", key, err)
+		return nil, err
 	}
 	listener, err := net.Listen("tcp", address)
 	if err != nil {

@@ -24,8 +24,16 @@ type Finding struct {
 type Admission struct {
 	// UserID is empty for a newcomer.
 	UserID string `json:"user_id,omitempty"`
-	// Entry is the newcomer's, if the directory admitted them.
+	// Entry is nil unless the directory vouched for the address.
 	Entry *authenticators.Entry `json:"entry,omitempty"`
+}
+
+// Displaces reports whether the address has passed to someone else since an earlier admission.
+func (a Admission) Displaces(earlier Admission) bool {
+	if a.Entry != nil && earlier.Entry != nil {
+		return a.Entry.ID != earlier.Entry.ID
+	}
+	return earlier.UserID != "" && a.UserID != earlier.UserID
 }
 
 // Consult asks the directory or the whitelist about an address. That may take
@@ -70,7 +78,7 @@ func (s *Service) Admit(tx *database.Tx, addr accounts.Address, finding Finding,
 	case err != nil:
 		return Admission{}, err
 	case known:
-		return Admission{UserID: user.ID}, user.CheckEnabled()
+		return Admission{UserID: user.ID, Entry: finding.entry}, user.CheckEnabled()
 	case finding.refusal != nil:
 		return Admission{}, finding.refusal
 	}
@@ -80,13 +88,20 @@ func (s *Service) Admit(tx *database.Tx, addr accounts.Address, finding Finding,
 // Enter returns the account of an admitted address whose owner has proved it
 // theirs, and makes the account of a newcomer. The caller has locked the mailbox.
 func (s *Service) Enter(tx *database.Tx, addr accounts.Address, admission Admission) (accounts.User, error) {
-	user, known, err := s.resolve(tx, addr, admission.Entry)
+	entry := admission.Entry
+	if admission.UserID != "" {
+		entry = nil // The account followed it at the request, and may have followed a later one since.
+	}
+	user, known, err := s.resolve(tx, addr, entry)
 	switch {
 	case err != nil:
 		return user, err
 	case admission.UserID != "" && admission.UserID != user.ID:
 		return user, fault.New(fault.InvalidCode, "the address has left its account since the code was sent; request a new code")
 	case known:
+		if user.DirectoryID != "" && admission.Entry == nil {
+			accounts.MarkUnconfirmed(tx, user.ID)
+		}
 		return user, user.CheckEnabled()
 	}
 	if err := s.deps.Seats.Take(tx, holder(addr, admission.Entry)); err != nil {

@@ -49,7 +49,8 @@ func (s *Service) createFromEntry(tx *database.Tx, addr accounts.Address, entry 
 	if err != nil {
 		return accounts.User{}, err
 	}
-	return tie(tx, accounts.Create(tx, addr), entry, addrs)
+	entry.Addresses = addrs
+	return tie(tx, accounts.Create(tx, addr), entry), nil
 }
 
 // follow gives an account the name and addresses that its entry has now.
@@ -61,14 +62,30 @@ func (s *Service) follow(tx *database.Tx, user accounts.User, entry authenticato
 	if entry.Addresses, err = s.claim(tx, user.ID, entry.Addresses); err != nil || upToDate(user, own[user.ID], entry) {
 		return user, err
 	}
+	if !containsAll(entry.Addresses, own[user.ID]) {
+		if err := s.distrust(tx, user); err != nil {
+			return user, err
+		}
+	}
 	s.deps.Trail.Record(tx, audit.Event{Kind: audit.AccountUpdated, UserID: user.ID, Subject: user.Email, Detail: "from the directory"})
-	return tie(tx, user, entry, entry.Addresses)
+	return tie(tx, user, entry), nil
 }
 
-func tie(tx *database.Tx, user accounts.User, entry authenticators.Entry, addrs []accounts.Address) (accounts.User, error) {
-	user.DirectoryID, user.Name, user.Email = entry.ID, entry.Name, primary(addrs)
-	accounts.SetAddresses(tx, user.ID, addrs)
-	return user, accounts.Tie(tx, user.ID, entry.ID, entry.Name)
+func tie(tx *database.Tx, user accounts.User, entry authenticators.Entry) accounts.User {
+	user.DirectoryID, user.Name, user.Email, user.Unconfirmed = entry.ID, entry.Name, primary(entry.Addresses), false
+	accounts.SetAddresses(tx, user.ID, entry.Addresses)
+	accounts.Tie(tx, user.ID, entry.ID, entry.Name)
+	return user
+}
+
+// distrust is called when a user turns out to have lost an address. Whoever
+// signed in without the directory's word may have been its new owner.
+func (s *Service) distrust(tx *database.Tx, user accounts.User) error {
+	if !user.Unconfirmed {
+		return nil
+	}
+	s.deps.Trail.Record(tx, audit.Event{Kind: audit.SignedOut, UserID: user.ID, Detail: "all devices, since an address had changed hands"})
+	return s.deps.Tokens.EndAll(tx, user.ID)
 }
 
 // claim returns the addresses that a user can have, and takes them from the
@@ -84,6 +101,9 @@ func (s *Service) claim(tx *database.Tx, userID string, wanted []accounts.Addres
 			if owner.DirectoryID == "" {
 				continue
 			}
+			if err := s.distrust(tx, owner); err != nil {
+				return nil, err
+			}
 			accounts.RemoveAddress(tx, owner.ID, addr)
 			s.deps.Trail.Record(tx, audit.Event{
 				Kind: audit.AccountUpdated, UserID: owner.ID, Subject: addr.String(), Detail: "the address passed to another directory entry",
@@ -95,9 +115,12 @@ func (s *Service) claim(tx *database.Tx, userID string, wanted []accounts.Addres
 }
 
 func upToDate(user accounts.User, own []accounts.Address, entry authenticators.Entry) bool {
-	return user.DirectoryID == entry.ID && user.Name == entry.Name && user.Email == primary(entry.Addresses) &&
-		len(own) == len(entry.Addresses) &&
-		!slices.ContainsFunc(entry.Addresses, func(addr accounts.Address) bool { return !slices.Contains(own, addr) })
+	return user.DirectoryID == entry.ID && !user.Unconfirmed && user.Name == entry.Name && user.Email == primary(entry.Addresses) &&
+		len(own) == len(entry.Addresses) && containsAll(own, entry.Addresses)
+}
+
+func containsAll(list, wanted []accounts.Address) bool {
+	return !slices.ContainsFunc(wanted, func(addr accounts.Address) bool { return !slices.Contains(list, addr) })
 }
 
 func primary(addrs []accounts.Address) string {

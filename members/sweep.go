@@ -56,7 +56,42 @@ func (s *Service) Sweep(ctx context.Context, maxPercent int) error {
 			return err
 		}
 	}
-	return nil
+	return s.adopt(ctx)
+}
+
+// adopt ties accounts from before the directory to their entries, so that later
+// sweeps cover them. An account whose address is in no entry is left as it is.
+func (s *Service) adopt(ctx context.Context) error {
+	for after := ""; ; {
+		users, err := database.Read(ctx, s.deps.DB, func(tx *database.Tx) ([]accounts.User, error) {
+			return accounts.Untied(tx, after, sweepPage)
+		})
+		if err != nil || len(users) == 0 {
+			return err
+		}
+		for _, user := range users {
+			if err := s.adoptOne(ctx, user); err != nil && fault.CodeOf(err) == "" {
+				return err
+			}
+			after = user.ID
+		}
+	}
+}
+
+func (s *Service) adoptOne(ctx context.Context, user accounts.User) error {
+	addr, err := accounts.ParseAddress(user.Email)
+	if err != nil {
+		return err
+	}
+	entry, err := s.deps.Directory.Find(ctx, addr)
+	if err != nil {
+		return err
+	}
+	return s.deps.DB.Transact(ctx, func(tx *database.Tx) error {
+		accounts.LockMailbox(tx, addr)
+		_, _, err := s.resolve(tx, addr, &entry)
+		return err
+	})
 }
 
 func plausible(leavers, enabled, maxPercent int) bool {

@@ -12,6 +12,7 @@ CREATE TABLE users (
     email        {{name}} NOT NULL, -- the primary one of the user's addresses
     name         TEXT NOT NULL,
     directory_id {{name}} NOT NULL, -- the stable id of the user's directory entry, or ''
+    unconfirmed  BOOLEAN NOT NULL,  -- someone signed in whom the directory has not vouched for yet
     disabled_by  TEXT NOT NULL,     -- '' while the account is enabled
     held_scope   TEXT NOT NULL,     -- what the user holds beyond signin.scopes
     created_at   BIGINT NOT NULL

@@ -50,7 +50,12 @@ func (g *guesses) add(code sentCode, now time.Time) {
 			code.Misses = max(code.Misses, earlier.Misses)
 		}
 	}
-	g.Codes = lastN(append(g.Codes, code), maxLiveCodes)
+	if len(g.Codes) == maxLiveCodes {
+		// A requester's own oldest code makes room, before anyone else's.
+		oldest := max(0, slices.IndexFunc(g.Codes, func(c sentCode) bool { return c.Challenge == code.Challenge }))
+		g.Codes = slices.Delete(g.Codes, oldest, oldest+1)
+	}
+	g.Codes = append(g.Codes, code)
 }
 
 // outcome is the result of a guess.
@@ -80,7 +85,7 @@ func (g *guesses) try(hash []byte, answered pkce.Challenge, now time.Time) outco
 	if len(reached) == 0 {
 		return futile
 	}
-	g.Strikes = lastN(append(g.Strikes, now.UnixMilli()), maxStrikes)
+	g.Strikes = append(g.Strikes[max(0, len(g.Strikes)-maxStrikes+1):], now.UnixMilli())
 	for _, code := range reached {
 		if code.Misses++; code.Length < g.codeLength(now) {
 			code.Misses = maxMisses
@@ -100,5 +105,3 @@ func (g *guesses) keepUntil() int64 {
 	}
 	return until
 }
-
-func lastN[T any](list []T, n int) []T { return list[max(0, len(list)-n):] }

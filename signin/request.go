@@ -84,6 +84,9 @@ func (s *Service) send(tx *database.Tx, req Request, finding members.Finding) (S
 		if err != nil {
 			return Sent{}, err
 		}
+		if earlier := records.own.Admission; earlier != nil && admission.Displaces(*earlier) {
+			records.own.Codes = nil
+		}
 		records.own.Admission = &admission
 		s.deps.Trail.Record(tx, audit.Event{Kind: audit.CodeSent, UserID: admission.UserID, Subject: req.Address.String()})
 		if !fixed {

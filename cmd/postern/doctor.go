@@ -29,7 +29,11 @@ func doctorCommand() *cobra.Command {
 			"With --email it says whether an address may sign in, and why. It sends no mail and holds no seat.",
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			d := doctor{out: cmd.OutOrStdout()}
-			if config, err := loadConfig(cmd); d.report("settings", "all are known and valid", err) {
+			config, err := loadConfig(cmd)
+			if err == nil {
+				err = config.Listen.CheckCertificates()
+			}
+			if d.report("settings", "all are known and valid", err) {
 				d.examine(cmd.Context(), config, email)
 			}
 			if d.failures > 0 {

@@ -16,7 +16,7 @@ func serveCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "serve", Short: "Migrate the database and serve", Args: cobra.NoArgs,
 		RunE: withApp(func(cmd *cobra.Command, a *app.App, _ []string) error {
-			server, err := a.Listen()
+			server, err := a.Listen(cmd.Context())
 			if err != nil {
 				return err
 			}

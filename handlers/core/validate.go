@@ -62,12 +62,7 @@ func (a api) validate(c *gin.Context) error {
 // forwardAuth answers a reverse proxy. It looks only at Authorization, since
 // a proxy passes on whatever other headers its caller sent.
 func (a api) forwardAuth(c *gin.Context) error {
-	// Gin would drop a parameter that it cannot parse, and with it the check.
-	query, err := url.ParseQuery(c.Request.URL.RawQuery)
-	if err != nil {
-		return fault.New(fault.InvalidRequest, "the query is malformed: %v", err)
-	}
-	required, err := scope.Parse(strings.Join(query["scope"], " "))
+	required, err := requiredScope(c.Request.URL.RawQuery)
 	if err != nil {
 		return err
 	}
@@ -82,4 +77,17 @@ func (a api) forwardAuth(c *gin.Context) error {
 	c.Header("X-User-Email", who.Email)
 	c.Header("X-User-Scope", who.Scope.String())
 	return nil
+}
+
+// requiredScope is strict, because a slip in the proxy's settings must not switch the check off.
+func requiredScope(rawQuery string) (scope.Set, error) {
+	if rawQuery == "" {
+		return scope.Set{}, nil
+	}
+	query, err := url.ParseQuery(rawQuery)
+	text := strings.Join(query["scope"], " ")
+	if err != nil || len(query) != 1 || strings.TrimSpace(text) == "" {
+		return scope.Set{}, fault.New(fault.InvalidRequest, "the query must be empty, or scope= with the scopes that are required")
+	}
+	return scope.Parse(text)
 }

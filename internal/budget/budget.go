@@ -13,6 +13,8 @@ import (
 	"sync"
 	"time"
 
+	"golang.org/x/sync/singleflight"
+
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/internal/secrets"
@@ -34,8 +36,9 @@ type Budget struct {
 	rate    Rate
 	refusal string
 
-	mu     sync.Mutex
-	blocks [slots]block
+	drawing singleflight.Group
+	mu      sync.Mutex
+	blocks  [slots]block
 }
 
 type block struct {
@@ -56,19 +59,21 @@ func (b *Budget) Spend(ctx context.Context, spender string) error {
 	if b.rate.Off() || spender == "" {
 		return nil
 	}
-	bucket, now := b.bucket(spender), b.db.Now().UnixMilli()
-	held, spent := b.spendHeld(bucket, now)
-	if !spent && held.drawn < b.rate.Count {
-		var err error
-		if held, err = b.draw(ctx, bucket, now, max(1, min(held.drawn, b.rate.Count/100))); err != nil {
+	for bucket := b.bucket(spender); ; {
+		now := b.db.Now().UnixMilli()
+		held, spent := b.spendHeld(bucket, now)
+		if spent {
+			return nil
+		}
+		if held.drawn >= b.rate.Count {
+			return fault.Wait(time.Duration(held.expiresAt-now)*time.Millisecond, b.refusal)
+		}
+		// A burst shares one draw. A block each would move the whole budget into this replica's memory.
+		row := b.name + " " + strconv.Itoa(int(bucket))
+		if _, err, _ := b.drawing.Do(row, func() (any, error) { return nil, b.draw(context.WithoutCancel(ctx), row, bucket) }); err != nil {
 			return err
 		}
-		spent = b.keep(held)
 	}
-	if !spent {
-		return fault.Wait(time.Duration(held.expiresAt-now)*time.Millisecond, b.refusal)
-	}
-	return nil
 }
 
 // Refund gives back a use that turned out not to count.
@@ -96,43 +101,47 @@ func (b *Budget) spendHeld(bucket uint32, now int64) (block, bool) {
 	if slot.bucket != bucket || slot.expiresAt <= now {
 		return block{}, false
 	}
-	return *slot, slot.spend()
+	if slot.left == 0 {
+		return *slot, false
+	}
+	slot.left--
+	return *slot, true
 }
 
-// keep adds a block to memory, and spends from it if it can.
-func (b *Budget) keep(fresh block) bool {
+// draw takes a block from the database, unless one has just come. A period begins with its first use.
+func (b *Budget) draw(ctx context.Context, row string, bucket uint32) error {
+	now, slot := b.db.Now().UnixMilli(), &b.blocks[bucket%slots]
 	b.mu.Lock()
-	defer b.mu.Unlock()
-	slot := &b.blocks[fresh.bucket%slots]
-	if slot.bucket == fresh.bucket && slot.expiresAt == fresh.expiresAt {
-		fresh.left += slot.left
+	held := *slot
+	b.mu.Unlock()
+	size := int64(1)
+	if held.bucket == bucket && held.expiresAt > now {
+		if held.left > 0 {
+			return nil
+		}
+		size = max(1, min(held.drawn, b.rate.Count/100))
 	}
-	*slot = fresh
-	return slot.spend()
-}
-
-func (b *block) spend() bool {
-	if b.left == 0 {
-		return false
-	}
-	b.left--
-	return true
-}
-
-// draw takes up to size uses from the database. A period begins with its first use.
-func (b *Budget) draw(ctx context.Context, bucket uint32, now, size int64) (block, error) {
-	return database.Write(ctx, b.db, func(tx *database.Tx) (block, error) {
-		fresh := block{bucket: bucket}
+	fresh := block{bucket: bucket}
+	err := b.db.Transact(ctx, func(tx *database.Tx) error {
 		_, err := tx.Query(`INSERT INTO budgets AS b (bucket, drawn, expires_at) VALUES (?, ?, ?)
 			ON CONFLICT (bucket) DO UPDATE SET
 				drawn = excluded.drawn + CASE WHEN b.expires_at > ? THEN b.drawn ELSE 0 END,
 				expires_at = CASE WHEN b.expires_at > ? THEN b.expires_at ELSE excluded.expires_at END
-			RETURNING drawn, expires_at`,
-			b.name+" "+strconv.Itoa(int(bucket)), size, now+b.rate.Per.Milliseconds(), now, now,
+			RETURNING drawn, expires_at`, row, size, now+b.rate.Per.Milliseconds(), now, now,
 		).Scan(&fresh.drawn, &fresh.expiresAt)
-		fresh.left = max(0, size-max(0, fresh.drawn-b.rate.Count))
-		return fresh, err
+		return err
 	})
+	if err != nil {
+		return err
+	}
+	fresh.left = max(0, size-max(0, fresh.drawn-b.rate.Count))
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if slot.bucket == bucket && slot.expiresAt == fresh.expiresAt {
+		fresh.left += slot.left // Refunds that came meanwhile.
+	}
+	*slot = fresh
+	return nil
 }
 
 // Purge deletes the budgets whose period has ended.

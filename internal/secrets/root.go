@@ -18,34 +18,44 @@ var errWrongKey = errors.New("secrets.key is not the key that this database was 
 // master key is noticed at start-up, and changing the master key reseals one
 // row and signs nobody out.
 func Root(ctx context.Context, db *database.DB, settings Settings) (*Key, error) {
-	master := NewKey([]byte(settings.Key))
-	var material []byte
-	err := db.Transact(ctx, func(tx *database.Tx) error {
-		tx.Lock("root key")
-		var sealed []byte
-		found, err := tx.Query(`SELECT sealed FROM root_key`).Scan(&sealed)
-		if err != nil {
-			return err
-		}
-		if !found {
-			material = make([]byte, 32)
-			rand.Read(material)
-			tx.Exec(`INSERT INTO root_key (id, sealed) VALUES (1, ?)`, master.Seal(material))
-			return nil
-		}
-		if material, err = master.Open(sealed); err == nil {
-			return nil
-		}
-		if material, err = NewKey([]byte(settings.PreviousKey)).Open(sealed); err != nil {
-			return errWrongKey
-		}
-		tx.Exec(`UPDATE root_key SET sealed = ?`, master.Seal(material))
-		return nil
-	})
+	material, err := database.Write(ctx, db, func(tx *database.Tx) ([]byte, error) { return openRoot(tx, settings) })
 	if err != nil {
 		return nil, err
 	}
 	return NewKey(material), nil
+}
+
+// Reseal completes a change of the master key, after which the previous one opens nothing.
+func Reseal(ctx context.Context, db *database.DB, settings Settings) error {
+	if settings.PreviousKey == "" {
+		return nil
+	}
+	return db.Transact(ctx, func(tx *database.Tx) error {
+		material, err := openRoot(tx, settings)
+		tx.Exec(`UPDATE root_key SET sealed = ?`, NewKey([]byte(settings.Key)).Seal(material))
+		return err
+	})
+}
+
+func openRoot(tx *database.Tx, settings Settings) ([]byte, error) {
+	tx.Lock("root key")
+	var sealed []byte
+	found, err := tx.Query(`SELECT sealed FROM root_key`).Scan(&sealed)
+	if err != nil {
+		return nil, err
+	}
+	if !found {
+		material := make([]byte, 32)
+		rand.Read(material)
+		tx.Exec(`INSERT INTO root_key (id, sealed) VALUES (1, ?)`, NewKey([]byte(settings.Key)).Seal(material))
+		return material, nil
+	}
+	for _, master := range []Text{settings.Key, settings.PreviousKey} {
+		if material, err := NewKey([]byte(master)).Open(sealed); err == nil {
+			return material, nil
+		}
+	}
+	return nil, errWrongKey
 }
 
 // HasRoot reports whether the database is bound to a master key yet.

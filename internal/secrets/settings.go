@@ -12,6 +12,8 @@ import (
 )
 
 const (
+	masterFile = "master.key"
+
 	minKeyLength   = 32
 	minTokenLength = 16
 )
@@ -47,7 +49,11 @@ func (s Settings) Check() error {
 type File struct{ Setting, Path string }
 
 // Complete fills each empty secret from its file in dir, and generates the file if there is none.
-func (s *Settings) Complete(dir string) ([]File, error) {
+// A database that is bound to a master key gets no new one, which could only be wrong.
+func (s *Settings) Complete(dir string, bound bool) ([]File, error) {
+	if _, err := os.Stat(filepath.Join(dir, masterFile)); bound && s.Key == "" && s.PreviousKey == "" && errors.Is(err, fs.ErrNotExist) {
+		return nil, errWrongKey
+	}
 	if len(s.Trusted) == 0 {
 		s.Trusted = []Text{""}
 	}
@@ -56,7 +62,7 @@ func (s *Settings) Complete(dir string) ([]File, error) {
 		name, file string
 		value      *Text
 	}{
-		{"key", "master.key", &s.Key},
+		{"key", masterFile, &s.Key},
 		{"trusted", "trusted.secret", &s.Trusted[0]},
 		{"admin", "admin.secret", &s.Admin},
 	} {

@@ -62,8 +62,8 @@ func FreeAddress() string {
 		if _, taken := handedOut.LoadOrStore(address, true); taken {
 			continue
 		}
-		if listener, err := net.Listen("tcp", address); err == nil {
-			_ = listener.Close()
+		// Listening to find out would hand the socket to any process that is being forked just then.
+		if !Accepts(address)("") {
 			return address
 		}
 	}

@@ -148,7 +148,9 @@ func TestBoundCodeIsOutOfAStrangersReach(t *testing.T) {
 		code := p.Code(ada, h.JSON{"code_challenge": challenge})
 		p.Verify(ada, code).WantProblem(401, "invalid_code")
 		p.Verify(ada, code, h.JSON{"code_verifier": challenge}).WantProblem(401, "invalid_code")
-		guess(p, p.Code(ada), 12) // The stranger's own request gives them something to guess at.
+		p.Code(ada)
+		p.Code(ada)
+		guess(p, p.Code(ada), 12) // The stranger's own requests give them something to guess at.
 		p.Verify(ada, code, h.JSON{"code_verifier": verifier}).Want(200)
 	}, "codes.resend_after=0")
 }

@@ -113,7 +113,7 @@ func (p *Postern) run() error {
 	if err != nil {
 		return err
 	}
-	if p.Server, err = a.Listen(); err != nil {
+	if p.Server, err = a.Listen(p.t.Context()); err != nil {
 		_ = a.Close()
 		return err
 	}

@@ -86,16 +86,37 @@ func TestRenameKeepsTheUserAndAReusedAddressInheritsNothing(t *testing.T) {
 	eachDirectory(t, func(t *testing.T, p *h.Postern, d *testkit.Directory) {
 		const renamed = "ada.king@corp.example"
 		dn := d.AddPerson("ada", ada)
-		first := p.SignIn(ada)
+		first, stale := p.SignIn(ada), p.Code(ada)
+		p.Clock.Advance(time.Minute)
 		d.SetAddresses(dn, renamed)
 		d.AddPerson("another ada", ada)
 
-		second := p.SignIn(ada) // No sweep has run.
+		code := p.Code(ada) // No sweep has run.
+		p.Verify(ada, stale).WantProblem(401, "invalid_code")
+		second := p.Verify(ada, code).Pair()
 		h.Equal(t, "the newcomer is the old user", second.UserID == first.UserID, false)
 		h.Equal(t, "the old user's address, until it is looked up", p.WantValid(first.AuthToken).Field("email"), "")
 		h.Equal(t, "the renamed user", p.SignIn(renamed).UserID, first.UserID)
 		h.Equal(t, "their address", p.WantValid(first.AuthToken).Field("email"), renamed)
 		h.Equal(t, "seats", p.Seats(), seats.Usage{Accounts: 2})
+	})
+}
+
+func TestSignInThatTheDirectoryDidNotVouchForEndsWithTheAddress(t *testing.T) {
+	eachDirectory(t, func(t *testing.T, p *h.Postern, d *testkit.Directory) {
+		adaDN, bobDN := d.AddPerson("ada", ada), d.AddPerson("bob", bob)
+		p.SignIn(ada)
+		p.SignIn(bob)
+		d.SetAddresses(adaDN, user(1))
+		d.Disable(bobDN)
+		doubtful, rightful := p.SignIn(ada), p.SignIn(bob)
+		d.Enable(bobDN)
+		h.Must(t, sweep(t, p))
+		p.WantInvalid(doubtful.AuthToken, "revoked")
+
+		d.SetAddresses(bobDN, user(2))
+		h.Must(t, sweep(t, p))
+		p.WantValid(rightful.AuthToken)
 	})
 }
 
@@ -120,7 +141,8 @@ func TestAccountFromBeforeTheDirectoryBecomesItsEntrys(t *testing.T) {
 		dn := d.AddPerson("ada", user(1), ada)
 		d.AddPerson("someone", user(2))
 		p = p.Replica(h.DirectorySettings(d)...)
-		h.Equal(t, "the user", p.SignIn(user(1)).UserID, employee.UserID)
+		h.Must(t, sweep(t, p))
+		h.Equal(t, "the address", p.WantValid(employee.AuthToken).Field("email"), user(1))
 		d.Delete(dn)
 		h.Must(t, sweep(t, p))
 		p.WantInvalid(employee.AuthToken, "revoked")

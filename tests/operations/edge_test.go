@@ -38,7 +38,9 @@ func TestForwardAuthBehindNginxAsDocumented(t *testing.T) {
 	p.Public.Bearer(allowed.AuthToken).Delete("/v1/devices").Want(204)
 	gateway.Bearer(allowed.AuthToken).Get("/files/a").Want(401)
 
-	p.Trusted.Bearer(narrow.AuthToken).Get("/v1/forward-auth?scope=app.files;x").WantProblem(400, "invalid_request")
+	for _, slip := range []string{"scope=app.files;x", "scopes=app.files", "scope="} {
+		p.Trusted.Bearer(narrow.AuthToken).Get("/v1/forward-auth?"+slip).WantProblem(400, "invalid_request")
+	}
 	p.Trusted.Bearer(narrow.AuthToken).Get("/v1/forward-auth?scope=app.mail&scope=app.files").WantProblem(403, "forbidden", "app.files")
 }
 

@@ -87,6 +87,9 @@ func TestDoctorNamesTheSettingToChange(t *testing.T) {
 	doctor(bob, false, nil, "not admitted", "disabled")
 	doctor(user(1), false, nil, "not admitted", "seats")
 	doctor(ada, false, []string{"secrets.key=another master key, just as long as needed"}, "FAIL  database", "secrets.key")
+	doctor(ada, true, []string{"secrets.key=another master key, just as long as needed", "secrets.previous_key=" + h.MasterKey})
+	doctor(ada, true, nil) // So the doctor did not change the key.
+	doctor(ada, false, []string{"listen.public_tls.cert_file=none.pem", "listen.public_tls.key_file=none.pem"}, "listen.public_tls")
 	doctor(ada, false, []string{"database.url=postgres://" + testkit.FreeAddress() + "/db", "mail.tls=tls", "ldap.bind_password=wrong"},
 		"database.url", "mail.tls", "ldap.bind_password", "3 of 4 checks failed")
 	h.Equal(t, "mails", len(p.Inbox.Mails()), 1)

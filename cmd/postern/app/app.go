@@ -54,26 +54,36 @@ type App struct {
 // Open connects to the database, migrates it and builds the parts. It starts nothing.
 func Open(ctx context.Context, config configs.Config, env Env) (a *App, err error) {
 	a = &App{Config: config, Log: newLogger(config.Log, env.Log), Metrics: prometheus.NewRegistry()}
-	if a.SecretFiles, err = a.Config.Secrets.Complete(config.DataDir); err != nil {
-		return nil, err
-	}
 	if a.DB, err = database.Open(ctx, config.Database, config.DataDir, env.Clock); err != nil {
 		return nil, err
 	}
-	if err := a.wire(ctx, env); err != nil {
+	if err = a.unlock(ctx); err == nil {
+		err = a.wire(env)
+	}
+	if err != nil {
 		return nil, errors.Join(err, a.Close())
 	}
 	return a, nil
 }
 
-func (a *App) wire(ctx context.Context, env Env) (err error) {
-	config := a.Config
+// unlock migrates the database and opens its root key.
+func (a *App) unlock(ctx context.Context) error {
 	if _, err := migrations.Apply(ctx, a.DB); err != nil {
 		return err
 	}
-	if a.Key, err = secrets.Root(ctx, a.DB, config.Secrets); err != nil {
+	bound, err := secrets.HasRoot(ctx, a.DB)
+	if err != nil {
 		return err
 	}
+	if a.SecretFiles, err = a.Config.Secrets.Complete(a.Config.DataDir, bound); err != nil {
+		return err
+	}
+	a.Key, err = secrets.Root(ctx, a.DB, a.Config.Secrets)
+	return err
+}
+
+func (a *App) wire(env Env) (err error) {
+	config := a.Config
 	a.Mailer, err = mailer.New(config.Mail, mailer.Deps{
 		DB: a.DB, Key: a.Key.Derive("outbox"), Log: a.Log, Metrics: a.Metrics, Terminal: env.Terminal,
 		Product: config.Brand.Name, Color: config.Brand.Color,

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/postern-id/postern/handlers"
+	"github.com/postern-id/postern/internal/secrets"
 )
 
 // Server is an App with its two ports open.
@@ -20,7 +21,11 @@ type Server struct {
 }
 
 // Listen opens the ports. Connections wait there until Run.
-func (a *App) Listen() (s *Server, err error) {
+func (a *App) Listen(ctx context.Context) (s *Server, err error) {
+	// Only a server completes a change of key, so that a check beforehand commits to nothing.
+	if err := secrets.Reseal(ctx, a.DB, a.Config.Secrets); err != nil {
+		return nil, err
+	}
 	s = &Server{App: a}
 	if s.Public, s.Internal, err = a.Config.Listen.Open(a.Log); err != nil {
 		return nil, err
