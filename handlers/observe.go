@@ -1,21 +1,19 @@
 package handlers
 
 import (
-	"encoding/binary"
-	"encoding/hex"
 	"fmt"
 	"log/slog"
-	"math/rand/v2"
 	"net/http"
 	"runtime/debug"
 	"strconv"
-	"strings"
+	"sync"
 	"time"
 
 	"github.com/gin-gonic/gin"
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
+	"github.com/postern-id/postern/handlers/core"
 	"github.com/postern-id/postern/handlers/internal/web"
 	"github.com/postern-id/postern/internal/fault"
 )
@@ -35,19 +33,28 @@ func newObserver(log *slog.Logger, metrics prometheus.Registerer) observer {
 }
 
 func (o observer) middleware(listener string) gin.HandlerFunc {
+	validated := sync.OnceValue(func() prometheus.Observer {
+		return o.durations.WithLabelValues(listener, http.MethodPost, core.ValidatePath, "200")
+	})
 	return func(c *gin.Context) {
 		began := time.Now()
-		header := c.Writer.Header()
-		header[web.RequestIDHeader] = []string{requestID(c.GetHeader(web.RequestIDHeader))}
-		header["Cache-Control"] = []string{"no-store"}
-		header["X-Content-Type-Options"] = []string{"nosniff"}
+		// No browser or cache sees the busiest route, and it gets an id only when one is needed.
+		if c.FullPath() != core.ValidatePath {
+			c.Header("Cache-Control", "no-store")
+			c.Header("X-Content-Type-Options", "nosniff")
+			web.RequestID(c)
+		}
 		defer func() {
 			if cause := recover(); cause != nil {
 				_ = c.Error(fmt.Errorf("panic: %v\n%s", cause, debug.Stack()))
 				c.Abort()
 				web.WriteProblem(c, fault.New(fault.Internal, "something went wrong; the log has more under this request_id"))
 			}
-			o.record(c, listener, time.Since(began))
+			if c.FullPath() == core.ValidatePath && c.Writer.Status() == http.StatusOK {
+				validated().Observe(time.Since(began).Seconds())
+			} else {
+				o.record(c, listener, time.Since(began))
+			}
 		}()
 		c.Next()
 	}
@@ -84,15 +91,4 @@ func (o observer) record(c *gin.Context, listener string, took time.Duration) {
 		}
 	}
 	o.log.LogAttrs(c.Request.Context(), level, "request", attrs...)
-}
-
-// requestID keeps an id that a proxy gave the request, if it is plain, and otherwise makes one.
-func requestID(given string) string {
-	const plain = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ-_."
-	if given != "" && len(given) <= 64 && strings.Trim(given, plain) == "" {
-		return given
-	}
-	var id [8]byte
-	binary.BigEndian.PutUint64(id[:], rand.Uint64()) //nolint:gosec // The id is no secret.
-	return hex.EncodeToString(id[:])
 }

@@ -49,9 +49,5 @@ func (s *Service) enable(tx *database.Tx, user accounts.User) error {
 		return err
 	}
 	s.deps.Trail.Record(tx, audit.Event{Kind: audit.AccountEnabled, UserID: user.ID, Subject: user.Email})
-	if err := s.deps.Seats.Take(tx, user.ID); err != nil {
-		return err
-	}
-	// A sign-in that committed just as the account was disabled must not come back to life.
-	return s.deps.Tokens.EndAll(tx, user.ID)
+	return s.deps.Seats.Take(tx, user.ID)
 }

@@ -49,6 +49,8 @@ CREATE INDEX signin_records_by_expiry ON signin_records (expires_at);
 CREATE TABLE sessions (
     id              {{number key}},
     user_id         {{name}} REFERENCES users ON DELETE CASCADE,
+    email           TEXT NOT NULL,   -- this and held_scope are the user's, so that validation reads one row
+    held_scope      TEXT NOT NULL,
     device_id       {{name}} NOT NULL,
     device_name     TEXT NOT NULL,
     scope           TEXT NOT NULL,
@@ -65,6 +67,20 @@ CREATE TABLE sessions (
 ) {{updated in place}};
 CREATE INDEX sessions_by_user ON sessions (user_id);
 CREATE INDEX sessions_by_expiry ON sessions (expires_at) WHERE expires_at > 0;
+
+{{on postgres}}
+CREATE FUNCTION sessions_follow_user() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+    UPDATE sessions SET email = NEW.email, held_scope = NEW.held_scope WHERE user_id = NEW.id;
+    RETURN NULL;
+END $$;
+CREATE TRIGGER sessions_follow_user AFTER UPDATE OF email, held_scope ON users
+    FOR EACH ROW EXECUTE FUNCTION sessions_follow_user();
+{{end postgres}}
+{{on sqlite}}
+CREATE TRIGGER sessions_follow_user AFTER UPDATE OF email, held_scope ON users BEGIN
+    UPDATE sessions SET email = NEW.email, held_scope = NEW.held_scope WHERE user_id = NEW.id;
+END;
+{{end sqlite}}
 
 -- mailer
 CREATE TABLE outbox (

@@ -28,6 +28,8 @@ var (
 		"{{serial key}}", "BIGINT GENERATED ALWAYS AS IDENTITY PRIMARY KEY",
 		"{{stored by key}}", "",
 		"{{updated in place}}", "WITH (fillfactor = 85)",
+		"{{on postgres}}", "", "{{end postgres}}", "",
+		"{{on sqlite}}", "/*", "{{end sqlite}}", "*/",
 	)
 	forSQLite = strings.NewReplacer(
 		"{{bytes}}", "BLOB",
@@ -36,6 +38,8 @@ var (
 		"{{serial key}}", "INTEGER PRIMARY KEY AUTOINCREMENT",
 		"{{stored by key}}", "WITHOUT ROWID",
 		"{{updated in place}}", "",
+		"{{on postgres}}", "/*", "{{end postgres}}", "*/",
+		"{{on sqlite}}", "", "{{end sqlite}}", "",
 	)
 )
 

@@ -15,7 +15,7 @@ import (
 	"github.com/postern-id/postern/internal/fault"
 )
 
-// The count is spread over several rows, so that newcomers do not queue on one when there is no limit.
+// The count is spread over several rows, so that replicas do not queue on one when there is no limit.
 const stripes = 64
 
 // Provision is the step at which a newcomer gets a seat.
@@ -51,10 +51,13 @@ func (s Settings) Check() error {
 type Quota struct {
 	db       *database.DB
 	settings Settings
+	stripe   int
 }
 
 // New returns the quota in db.
-func New(db *database.DB, settings Settings) *Quota { return &Quota{db, settings} }
+func New(db *database.DB, settings Settings) *Quota {
+	return &Quota{db, settings, rand.IntN(stripes)} //nolint:gosec // Any stripe will do.
+}
 
 // Usage is how the seats are used.
 type Usage struct{ Accounts, Holds, Limit int }
@@ -62,11 +65,13 @@ type Usage struct{ Accounts, Holds, Limit int }
 // Full reports whether there is no seat for a newcomer.
 func (u Usage) Full() bool { return u.Limit > 0 && u.Accounts+u.Holds >= u.Limit }
 
+const selectUsage = `SELECT (SELECT CAST(coalesce(sum(taken), 0) AS BIGINT) FROM seat_counts),
+	(SELECT count(*) FROM seat_holds WHERE expires_at > ?)`
+
 // Usage counts the seats.
 func (q *Quota) Usage(tx *database.Tx) (Usage, error) {
 	usage := Usage{Limit: q.settings.Limit}
-	_, err := tx.Query(`SELECT (SELECT CAST(coalesce(sum(taken), 0) AS BIGINT) FROM seat_counts),
-		(SELECT count(*) FROM seat_holds WHERE expires_at > ?)`, tx.Now.UnixMilli()).Scan(&usage.Accounts, &usage.Holds)
+	_, err := tx.Query(selectUsage, tx.Now.UnixMilli()).Scan(&usage.Accounts, &usage.Holds)
 	return usage, err
 }
 
@@ -88,12 +93,12 @@ func (q *Quota) Take(tx *database.Tx, holder string) error {
 		return err
 	}
 	tx.Exec(`DELETE FROM seat_holds WHERE holder = ?`, holder)
-	count(tx, 1)
+	q.count(tx, 1)
 	return nil
 }
 
 // Release frees the seat of an account.
-func (q *Quota) Release(tx *database.Tx) { count(tx, -1) }
+func (q *Quota) Release(tx *database.Tx) { q.count(tx, -1) }
 
 // Purge deletes the holds that have expired.
 func (q *Quota) Purge(ctx context.Context) error { return q.db.Purge(ctx, "seat_holds", "holder") }
@@ -107,18 +112,16 @@ func (q *Quota) checkRoom(tx *database.Tx, holder string) error {
 	tx.Lock("seats")
 	// A hold that is not counted must be gone, or a replica whose clock is behind could still redeem it.
 	tx.Exec(`DELETE FROM seat_holds WHERE expires_at <= ?`, tx.Now.UnixMilli())
-	if held, err := tx.Query(`SELECT 1 FROM seat_holds WHERE holder = ?`, holder).Scan(new(int)); held || err != nil {
-		return err
-	}
-	usage, err := q.Usage(tx)
-	if err == nil && usage.Full() {
+	usage, held := Usage{Limit: q.settings.Limit}, false
+	_, err := tx.Query(selectUsage+`, EXISTS (SELECT 1 FROM seat_holds WHERE holder = ?)`, tx.Now.UnixMilli(), holder).
+		Scan(&usage.Accounts, &usage.Holds, &held)
+	if err == nil && !held && usage.Full() {
 		return fault.New(fault.NoSeats, "all seats are in use; ask your administrator to free or add one")
 	}
 	return err
 }
 
-func count(tx *database.Tx, change int) {
+func (q *Quota) count(tx *database.Tx, change int) {
 	tx.Exec(`INSERT INTO seat_counts (stripe, taken) VALUES (?, ?)
-		ON CONFLICT (stripe) DO UPDATE SET taken = seat_counts.taken + excluded.taken`,
-		rand.IntN(stripes), change) //nolint:gosec // Any stripe will do.
+		ON CONFLICT (stripe) DO UPDATE SET taken = seat_counts.taken + excluded.taken`, q.stripe, change)
 }

@@ -50,7 +50,7 @@ func (s *Service) RequestCode(ctx context.Context, req Request) (sent Sent, err 
 	if err != nil {
 		return Sent{}, err
 	}
-	return database.Write(ctx, s.deps.DB, func(tx *database.Tx) (Sent, error) { return s.send(tx, req, finding) })
+	return database.Share(ctx, s.deps.DB, func(tx *database.Tx) (Sent, error) { return s.send(tx, req, finding) })
 }
 
 // consult spares the reviewer the directory and the whitelist, which would not know them.

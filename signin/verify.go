@@ -1,6 +1,7 @@
 package signin
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/postern-id/postern/accounts"
@@ -8,7 +9,6 @@ import (
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/internal/pkce"
-	"github.com/postern-id/postern/members"
 	"github.com/postern-id/postern/tokens"
 )
 
@@ -31,47 +31,39 @@ func (s *Service) Verify(ctx context.Context, attempt Attempt) (tokens.Pair, err
 	if err := s.clientGuesses.Spend(ctx, attempt.Client); err != nil {
 		return tokens.Pair{}, err
 	}
-	pair, err := database.Write(ctx, s.deps.DB, func(tx *database.Tx) (tokens.Pair, error) {
-		admission, err := s.redeem(tx, attempt)
-		if err != nil {
-			return tokens.Pair{}, err
-		}
-		user, err := s.deps.Members.Enter(tx, attempt.Address, admission)
-		if err != nil {
-			return tokens.Pair{}, err
-		}
-		pair, err := s.deps.Tokens.Issue(tx, user, attempt.Tokens)
-		event := audit.Event{Kind: audit.SignedIn, UserID: user.ID, Subject: attempt.Address.String(), Detail: pair.DeviceID}
-		if s.isReviewer(attempt.Address) {
-			event.Kind = audit.ReviewerSignedIn
-		}
-		s.deps.Trail.Record(tx, event)
-		return pair, err
-	})
+	pair, err := database.Share(ctx, s.deps.DB, func(tx *database.Tx) (tokens.Pair, error) { return s.redeem(tx, attempt) })
 	if fault.CodeOf(err) != fault.InvalidCode {
 		s.clientGuesses.Refund(attempt.Client)
 	}
 	return pair, err
 }
 
-// redeem uses up the address's codes if the attempt has one of them, and counts a wrong guess if not.
-func (s *Service) redeem(tx *database.Tx, attempt Attempt) (members.Admission, error) {
+func (s *Service) redeem(tx *database.Tx, attempt Attempt) (tokens.Pair, error) {
 	records, err := lockRecords(tx, attempt.Address)
 	if err != nil {
-		return members.Admission{}, err
+		return tokens.Pair{}, err
 	}
-	admission := records.own.Admission
 	switch result := records.own.try(s.hash(attempt.Address, attempt.Code), pkce.Of(attempt.Verifier), tx.Now); {
 	case result == wrong:
 		s.deps.Trail.Refusal(tx, audit.Event{Kind: audit.WrongCode, Subject: attempt.Address.String()})
-		if err := records.own.save(tx); err != nil {
-			return members.Admission{}, err
-		}
-		return members.Admission{}, database.CommitAnyway(errInvalidCode)
-	case result == futile, admission == nil:
-		return members.Admission{}, errInvalidCode
+		return tokens.Pair{}, cmp.Or(records.own.save(tx), database.CommitAnyway(errInvalidCode))
+	case result == futile, records.own.Admission == nil:
+		return tokens.Pair{}, errInvalidCode
 	}
+	user, err := s.deps.Members.Enter(tx, attempt.Address, *records.own.Admission)
+	if err != nil {
+		return tokens.Pair{}, err
+	}
+	pair, err := s.deps.Tokens.Issue(tx, user, attempt.Tokens)
+	if err != nil {
+		return tokens.Pair{}, err
+	}
+	event := audit.Event{Kind: audit.SignedIn, UserID: user.ID, Subject: attempt.Address.String(), Detail: pair.DeviceID}
+	if s.isReviewer(attempt.Address) {
+		event.Kind = audit.ReviewerSignedIn
+	}
+	s.deps.Trail.Record(tx, event)
 	// The mail was wanted, so it no longer counts against the mailbox.
 	records.own.Admission, records.mailbox.Mailings = nil, mailings{}
-	return *admission, records.save(tx)
+	return pair, records.save(tx)
 }

@@ -61,10 +61,13 @@ func (s *Service) Issue(tx *database.Tx, user accounts.User, req Request) (Pair,
 	tx.Exec(`DELETE FROM sessions WHERE id IN (
 		SELECT id FROM sessions WHERE user_id = ? ORDER BY last_used_at DESC LIMIT 10000 OFFSET ?)`,
 		user.ID, s.settings.MaxDevices-1)
-	tx.Exec(`INSERT INTO sessions (id, user_id, device_id, device_name, scope, lifetime, auth_hash, auth_presented,
-		refresh_hash, issued_at, created_at, last_used_at, expires_at) VALUES (?, ?, ?, ?, ?, ?, ?, TRUE, ?, ?, ?, ?, ?)`,
-		row.id, user.ID, device.ID, cmp.Or(req.DeviceName, device.Name), row.scope, row.lifetime, row.authHash,
-		row.refreshHash, row.issuedAt, device.CreatedAt.UnixMilli(), row.issuedAt, s.rowExpiry(row))
+	// The lock on the user puts this either before a change to them, which then
+	// reaches the session, or after it. So a disabled user has no session.
+	tx.Exec(`INSERT INTO sessions (user_id, email, held_scope, id, device_id, device_name, scope, lifetime, auth_hash,
+			auth_presented, refresh_hash, issued_at, created_at, last_used_at, expires_at)
+		SELECT id, email, held_scope, ?, ?, ?, ?, ?, ?, TRUE, ?, ?, ?, ?, ? FROM users WHERE id = ? AND disabled_by = '' FOR SHARE`,
+		row.id, device.ID, cmp.Or(req.DeviceName, device.Name), row.scope, row.lifetime, row.authHash,
+		row.refreshHash, row.issuedAt, device.CreatedAt.UnixMilli(), row.issuedAt, s.rowExpiry(row), user.ID)
 	return s.pair(row, granted, auth, refresh, tx.Now), nil
 }
 

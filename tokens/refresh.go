@@ -26,7 +26,7 @@ func (s *Service) Refresh(ctx context.Context, deviceID, text string) (Pair, err
 	// A write that finds the row changed is judged again. The token has then
 	// been spent or revoked, so the second round does not renew.
 	for {
-		row, err := s.sessions.Do(presented.session)
+		row, err := s.forRefresh.Do(presented.session)
 		switch {
 		case err != nil:
 			return Pair{}, err
@@ -38,7 +38,7 @@ func (s *Service) Refresh(ctx context.Context, deviceID, text string) (Pair, err
 		now := s.db.Now()
 		switch judge(row, presented, now, s.settings) {
 		case renew:
-			if pair, won, err := s.renew(ctx, *row, presented, now); won || err != nil {
+			if pair, won, err := s.renew(*row, presented, now); won || err != nil {
 				return pair, err
 			}
 		case repeat:
@@ -53,7 +53,7 @@ func (s *Service) Refresh(ctx context.Context, deviceID, text string) (Pair, err
 }
 
 // renew writes a new pair, and reports whether the spent token was still the current one.
-func (s *Service) renew(ctx context.Context, next session, spent token, now time.Time) (Pair, bool, error) {
+func (s *Service) renew(next session, spent token, now time.Time) (Pair, bool, error) {
 	salt := randomBytes(saltSize)
 	auth, refresh := s.mint.successor(authToken, spent, salt), spent
 	next.previousHash, next.salt = nil, nil
@@ -62,7 +62,7 @@ func (s *Service) renew(ctx context.Context, next session, spent token, now time
 		next.previousHash, next.salt = spent.hash(), salt
 	}
 	next.issuedAt, next.lifetime = now.UnixMilli(), min(next.lifetime, s.settings.MaxLifetime.Milliseconds())
-	changed, err := s.db.Change(ctx, `UPDATE sessions SET auth_hash = ?, auth_presented = ?, refresh_hash = ?, previous_hash = ?,
+	changed, err := s.db.ChangeRow(next.id, `UPDATE sessions SET auth_hash = ?, auth_presented = ?, refresh_hash = ?, previous_hash = ?,
 		salt = ?, lifetime = ?, issued_at = ?, last_used_at = ?, expires_at = ? WHERE id = ? AND refresh_hash = ?`,
 		auth.hash(), !s.settings.RotateRefresh, refresh.hash(), next.previousHash,
 		next.salt, next.lifetime, next.issuedAt, next.issuedAt, s.rowExpiry(&next), next.id, spent.hash())

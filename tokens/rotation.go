@@ -16,8 +16,6 @@ const (
 func judge(row *session, presented token, now time.Time, settings Settings) verdict {
 	age := time.Duration(now.UnixMilli()-row.issuedAt) * time.Millisecond
 	switch {
-	case row.disabled:
-		return refuse
 	case row.refreshHash == nil:
 		// The user revoked the refresh token, and was promised that the auth token lives on.
 		return refuse

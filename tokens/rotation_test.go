@@ -23,7 +23,6 @@ func TestRuleOfRotation(t *testing.T) {
 		"the previous token after use":       {previous, 30 * time.Second, used, replay},
 		"an older token, even at once":       {older, 0, nil, replay},
 		"the current token, unused too long": {current, 24 * time.Hour, nil, refuse},
-		"a disabled account":                 {current, 0, func(s *session) { s.disabled = true }, refuse},
 		"any token after a revocation":       {older, 0, func(s *session) { s.refreshHash = nil }, refuse},
 	} {
 		row := &session{refreshHash: current.hash(), previousHash: previous.hash()}

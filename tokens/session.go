@@ -8,8 +8,7 @@ import (
 	"github.com/postern-id/postern/tokens/scope"
 )
 
-// session is a row of sessions, with what validation needs to know of its user.
-// Times and the lifetime are in milliseconds.
+// session is a row of sessions. Times and the lifetime are in milliseconds.
 type session struct {
 	id               int64
 	userID, deviceID string
@@ -17,6 +16,8 @@ type session struct {
 	lifetime         int64
 	issuedAt         int64
 	lastUsedAt       int64
+	// These two are copies of the user's, which a trigger keeps true.
+	email, heldScope string
 
 	authHash []byte
 	// authPresented is false from a rotation until its auth token is first seen.
@@ -24,33 +25,36 @@ type session struct {
 	// refreshHash is nil if the device declined a refresh token, or it was revoked.
 	refreshHash        []byte
 	previousHash, salt []byte
-
-	email, heldScope string
-	disabled         bool
 }
 
 func (s *session) authExpiry() time.Time { return database.Time(s.issuedAt + s.lifetime) }
 
-// loadSessions reads the sessions of concurrent requests in one query. An
-// unknown id gives nil. Requests for the same id share a value, and only read it.
-func (s *Service) loadSessions(ctx context.Context, ids []int64, out []*session) error {
-	return s.db.View(ctx, func(tx *database.Tx) error {
-		return tx.Query(`
-			SELECT s.id, s.user_id, s.device_id, s.scope, s.lifetime, s.issued_at, s.last_used_at,
-				s.auth_hash, s.auth_presented, s.refresh_hash, s.previous_hash, s.salt,
-				u.email, u.held_scope, u.disabled_by <> ''
-			FROM sessions s JOIN users u ON u.id = s.user_id
-			WHERE s.id IN (?...)`, ids).Each(func(row database.Scanner) error {
-			var r session
-			err := row.Scan(&r.id, &r.userID, &r.deviceID, &r.scope, &r.lifetime, &r.issuedAt, &r.lastUsedAt,
-				&r.authHash, &r.authPresented, &r.refreshHash, &r.previousHash, &r.salt,
-				&r.email, &r.heldScope, &r.disabled)
-			for i, id := range ids {
-				if id == r.id {
-					out[i] = &r
+// reader reads the sessions of concurrent requests in one query. An unknown id
+// gives nil. Requests for the same id share a value, and only read it.
+type reader = database.Merger[int64, *session]
+
+// newReader returns a reader of the columns that everyone needs, and of the given further ones.
+func newReader(db *database.DB, columns string, into func(*session) []any) *reader {
+	query := `SELECT s.id, user_id, device_id, scope, held_scope, lifetime, issued_at, auth_presented, ` + columns
+	if db.Postgres() {
+		query += ` FROM sessions s WHERE id IN (?...)`
+	} else {
+		query += ` FROM json_each(?) CROSS JOIN sessions s ON s.id = value` // For IN, SQLite would first build an index of the list.
+	}
+	return database.NewMerger(func(ctx context.Context, ids []int64, out []*session) error {
+		var r session
+		targets := append([]any{&r.id, &r.userID, &r.deviceID, &r.scope, &r.heldScope, &r.lifetime, &r.issuedAt, &r.authPresented}, into(&r)...)
+		return db.View(ctx, func(tx *database.Tx) error {
+			return tx.Query(query, ids).Each(func(row database.Scanner) error {
+				err := row.Scan(targets...)
+				found := new(r)
+				for i, id := range ids {
+					if id == r.id {
+						out[i] = found
+					}
 				}
-			}
-			return err
+				return err
+			})
 		})
 	})
 }

@@ -57,15 +57,18 @@ type Service struct {
 	trail    *audit.Trail
 	settings Settings
 	everyone scope.Set
-	sessions *database.Merger[int64, *session]
-	used     usage
+
+	forValidation, forRefresh *reader
+	used                      usage
 }
 
 // New returns the service. Every account holds the scopes in everyone.
 func New(db *database.DB, key *secrets.Key, trail *audit.Trail, settings Settings, everyone scope.Set) *Service {
-	s := &Service{db: db, mint: newMint(key), trail: trail, settings: settings, everyone: everyone}
-	s.sessions = database.NewMerger(s.loadSessions)
-	return s
+	return &Service{
+		db: db, mint: newMint(key), trail: trail, settings: settings, everyone: everyone,
+		forValidation: newReader(db, `auth_hash, email, last_used_at`, func(r *session) []any { return []any{&r.authHash, &r.email, &r.lastUsedAt} }),
+		forRefresh:    newReader(db, `refresh_hash, previous_hash, salt`, func(r *session) []any { return []any{&r.refreshHash, &r.previousHash, &r.salt} }),
+	}
 }
 
 // Purge deletes the sessions whose tokens have all expired.

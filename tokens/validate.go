@@ -61,22 +61,22 @@ func (r Reason) Unwrap() error { return &fault.Error{Code: fault.InvalidToken, D
 
 // Validate returns whose auth token this is, or the Reason why it is nobody's.
 // Any other error means that the answer is not known.
-func (s *Service) Validate(ctx context.Context, text string) (Identity, error) {
+func (s *Service) Validate(text string) (Identity, error) {
 	presented, ok := s.mint.read(authToken, text)
 	if !ok {
 		return Identity{}, Unknown
 	}
-	row, err := s.sessions.Do(presented.session)
+	row, err := s.forValidation.Do(presented.session)
 	if err != nil {
 		return Identity{}, err
 	}
-	if row == nil || row.disabled || !presented.matches(row.authHash) {
+	if row == nil || !presented.matches(row.authHash) {
 		return Identity{}, Revoked
 	}
 	if !row.authPresented {
 		// This proves that the pair arrived, so retries of the refresh that bought
 		// it can end. It happens once per refresh and must not be lost, so it is not lazy.
-		_, err := s.db.Change(ctx, `UPDATE sessions SET auth_presented = TRUE WHERE id = ? AND auth_hash = ?`, row.id, row.authHash)
+		_, err := s.db.ChangeRow(row.id, `UPDATE sessions SET auth_presented = TRUE WHERE id = ? AND auth_hash = ?`, row.id, row.authHash)
 		if err != nil {
 			return Identity{}, err
 		}

@@ -3,7 +3,9 @@ package main
 import (
 	"fmt"
 	"io"
+	"os"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -16,6 +18,10 @@ func serveCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "serve", Short: "Migrate the database and serve", Args: cobra.NoArgs,
 		RunE: withApp(func(cmd *cobra.Command, a *app.App, _ []string) error {
+			if os.Getenv("GOGC") == "" {
+				// The live heap is a few megabytes, which Go's default would collect dozens of times a second.
+				debug.SetGCPercent(200)
+			}
 			server, err := a.Listen(cmd.Context())
 			if err != nil {
 				return err

@@ -11,6 +11,9 @@ import (
 	"github.com/postern-id/postern/tokens"
 )
 
+// ValidatePath is the route that every request to every service costs.
+const ValidatePath = "/v1/validate"
+
 const trustedService = "trusted service"
 
 type api struct {
@@ -34,7 +37,7 @@ func Internal(router gin.IRouter, signIn *signin.Service, tokens *tokens.Service
 		}
 		return nil
 	}))
-	guarded.POST("/v1/validate", web.Handle(a.validate))
+	guarded.POST(ValidatePath, web.Handle(a.validate))
 	guarded.GET("/v1/forward-auth", web.Handle(a.forwardAuth))
 	a.addAppRoutes(guarded)
 }

@@ -5,10 +5,12 @@
 package database
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -50,12 +52,14 @@ type engine interface {
 	// read lends a connection that is in no transaction.
 	read(ctx context.Context, use func(link) error) error
 	// write lends a connection in a transaction, and commits unless use fails.
-	// The statements that use returns are the last of the transaction.
-	write(ctx context.Context, use func(link) ([]statement, error)) error
-	// change runs and commits one statement.
-	change(ctx context.Context, s statement) error
+	write(ctx context.Context, use transaction) error
+	// share is write for a transaction that may run in step with others.
+	share(ctx context.Context, use transaction) error
 	close() error
 }
+
+// transaction returns its last statements, which go with the commit.
+type transaction func(link) ([]statement, error)
 
 // link is one connection.
 type link interface {
@@ -71,12 +75,14 @@ type DB struct {
 	orm      *gorm.DB
 	postgres bool
 	now      func() time.Time
+	rows     *Merger[rowChange, int64]
 }
 
 // Open connects to PostgreSQL if the settings name it, and otherwise to the
 // SQLite file in dataDir. The clock is the one that all of Postern reads.
 func Open(ctx context.Context, settings Settings, dataDir string, clock func() time.Time) (*DB, error) {
 	db := &DB{postgres: settings.URL != "", now: clock}
+	db.rows = NewMerger(db.changeRows)
 	var dialect gorm.Dialector
 	var err error
 	if db.postgres {
@@ -115,11 +121,27 @@ func Time(millis int64) time.Time { return time.UnixMilli(millis).UTC() }
 // must have no effect outside tx. It must not use db: on SQLite that would
 // wait for its own transaction.
 func (db *DB) Transact(ctx context.Context, fn func(tx *Tx) error) error {
+	return db.transact(ctx, db.write, fn)
+}
+
+// Share is Write for the transactions that come by the thousand. It may
+// interleave fn with others in one transaction of the database, so fn must
+// keep them out by Lock alone: a lock on a row does not. If one of them cannot
+// commit, each runs again by itself.
+func Share[T any](ctx context.Context, db *DB, fn func(tx *Tx) (T, error)) (result T, err error) {
+	err = db.transact(ctx, db.share, func(tx *Tx) (err error) {
+		result, err = fn(tx)
+		return err
+	})
+	return result, err
+}
+
+func (db *DB) transact(ctx context.Context, run func(context.Context, transaction) error, fn func(tx *Tx) error) error {
 	ctx, cancel := bounded(ctx)
 	defer cancel()
 	var tx *Tx
 	var kept keptError
-	err := db.write(ctx, func(l link) ([]statement, error) {
+	err := run(ctx, func(l link) ([]statement, error) {
 		tx, kept = db.newTx(ctx, l), keptError{}
 		if err := fn(tx); err != nil && !errors.As(err, &kept) {
 			return nil, err
@@ -169,11 +191,38 @@ func Read[T any](ctx context.Context, db *DB, fn func(tx *Tx) (T, error)) (resul
 
 // Change commits one statement by itself, and returns how many rows it changed.
 func (db *DB) Change(ctx context.Context, query string, args ...any) (int64, error) {
-	ctx, cancel := bounded(ctx)
-	defer cancel()
 	var changed int64
-	err := db.change(ctx, statement{query: query, args: args, changed: &changed})
+	err := db.Transact(ctx, func(tx *Tx) error {
+		tx.queue = append(tx.queue, statement{query: query, args: args, changed: &changed})
+		return nil
+	})
 	return changed, err
+}
+
+// ChangeRow is Change for a statement on the one row with the given key.
+// Concurrent calls share a round trip and a commit, and also fail together, so
+// the statement must be one that its arguments cannot make fail.
+func (db *DB) ChangeRow(key int64, query string, args ...any) (int64, error) {
+	return db.rows.Do(rowChange{key, statement{query: query, args: args}})
+}
+
+type rowChange struct {
+	key int64
+	statement
+}
+
+func (db *DB) changeRows(ctx context.Context, changes []rowChange, changed []int64) error {
+	for i := range changes {
+		changes[i].changed = &changed[i]
+	}
+	// Replicas that lock rows in the same order cannot deadlock.
+	slices.SortStableFunc(changes, func(a, b rowChange) int { return cmp.Compare(a.key, b.key) })
+	return db.Transact(ctx, func(tx *Tx) error {
+		for _, change := range changes {
+			tx.queue = append(tx.queue, change.statement)
+		}
+		return nil
+	})
 }
 
 // Ping reports whether the database answers.

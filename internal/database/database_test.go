@@ -3,6 +3,7 @@ package database_test
 import (
 	"context"
 	"errors"
+	"regexp"
 	"runtime"
 	"strconv"
 	"strings"
@@ -33,12 +34,27 @@ func names(t *testing.T, db *database.DB) string {
 	return strings.Join(list, "")
 }
 
+type transact func(ctx context.Context, fn func(*database.Tx) error) error
+
+// eachKind runs a test on both databases, with transactions that run alone and with shared ones.
+func eachKind(t *testing.T, test func(t *testing.T, db *database.DB, run transact)) {
+	t.Run("alone", func(t *testing.T) { each(t, func(t *testing.T, db *database.DB) { test(t, db, db.Transact) }) })
+	t.Run("shared", func(t *testing.T) { each(t, func(t *testing.T, db *database.DB) { test(t, db, shared(db)) }) })
+}
+
+func shared(db *database.DB) transact {
+	return func(ctx context.Context, fn func(*database.Tx) error) error {
+		_, err := database.Share(ctx, db, func(tx *database.Tx) (bool, error) { return true, fn(tx) })
+		return err
+	}
+}
+
 func TestFailedTransactionsLeaveTheirNeighboursWhole(t *testing.T) {
-	each(t, func(t *testing.T, db *database.DB) {
+	eachKind(t, func(t *testing.T, db *database.DB, run transact) {
 		refused := errors.New("refused")
 		var hooks atomic.Int32
 		errs := testkit.Together(24, func(i int) error {
-			return db.Transact(t.Context(), func(tx *database.Tx) error {
+			return run(t.Context(), func(tx *database.Tx) error {
 				name := string(rune('a' + i))
 				tx.AfterCommit(func() { hooks.Add(1) })
 				if _, err := tx.Change(insert, name); err != nil {
@@ -82,9 +98,9 @@ func TestQueriesSeeTheWritesQueuedBeforeThem(t *testing.T) {
 }
 
 func TestLockMakesReadThenWriteSafe(t *testing.T) {
-	each(t, func(t *testing.T, db *database.DB) {
+	eachKind(t, func(t *testing.T, db *database.DB, run transact) {
 		err := errors.Join(testkit.Together(20, func(int) error {
-			return db.Transact(t.Context(), func(tx *database.Tx) error {
+			return run(t.Context(), func(tx *database.Tx) error {
 				tx.Lock("count")
 				var count int
 				_, err := tx.Query(`SELECT count(*) FROM jobs`).Scan(&count)
@@ -96,6 +112,58 @@ func TestLockMakesReadThenWriteSafe(t *testing.T) {
 			t.Errorf("%q were written, %v", got, err)
 		}
 	})
+}
+
+func TestRefusalInASharedTransactionUndoesOnlyItsOwnWrites(t *testing.T) {
+	each(t, func(t *testing.T, db *database.DB) {
+		for round, early := range []bool{true, false} {
+			testkit.Together(12, func(i int) error {
+				return shared(db)(t.Context(), func(tx *database.Tx) error {
+					tx.Exec(insert, string(rune('a'+12*round+i)))
+					if !early {
+						_, _ = tx.Query(`SELECT 1`).Scan(new(int)) // This sends the write.
+					}
+					if i%2 == 1 {
+						return errors.New("refused")
+					}
+					return nil
+				})
+			})
+		}
+		if got := names(t, db); got != "acegikmoqsuw" {
+			t.Errorf("%q were kept", got)
+		}
+	})
+}
+
+func TestBlockedOrCancelledTransactionHoldsUpNoOther(t *testing.T) {
+	db := testkit.OpenDatabase(t, testkit.PostgresURL(t), testkit.NewClock())
+	write := func(ctx context.Context, name string) error {
+		return shared(db)(ctx, func(tx *database.Tx) error {
+			tx.Lock(name)
+			tx.Exec(insert, name)
+			return nil
+		})
+	}
+	blocked := make(chan error, 1)
+	err := db.Transact(t.Context(), func(tx *database.Tx) error {
+		tx.Lock("a")
+		_, err := tx.Query(`SELECT 1`).Scan(new(int))
+		go func() { blocked <- write(t.Context(), "a") }()
+		return errors.Join(append(testkit.Together(8, func(i int) error {
+			ctx, cancel := context.WithCancel(t.Context())
+			defer cancel()
+			if i%2 == 1 {
+				go cancel()
+				_ = write(ctx, "cancelled"+strconv.Itoa(i))
+				return nil
+			}
+			return write(ctx, string(rune('t'+i)))
+		}), err)...)
+	})
+	if err = errors.Join(err, <-blocked); err != nil || !regexp.MustCompile(`^a.*tvxz$`).MatchString(names(t, db)) {
+		t.Errorf("%q were written, %v", names(t, db), err)
+	}
 }
 
 func TestDeadlockIsRetried(t *testing.T) {

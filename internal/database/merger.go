@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"runtime"
+	"slices"
 	"sync"
 	"time"
 )
@@ -20,6 +21,7 @@ type Merger[In, Out any] struct {
 	mu      sync.Mutex
 	waiting []*merge[In, Out]
 	running bool
+	wake    chan struct{}
 }
 
 type merge[In, Out any] struct {
@@ -32,7 +34,7 @@ type merge[In, Out any] struct {
 
 // NewMerger returns a Merger whose serve function answers each in[i] in out[i].
 func NewMerger[In, Out any](serve func(ctx context.Context, in []In, out []Out) error) *Merger[In, Out] {
-	return &Merger[In, Out]{serve: serve}
+	return &Merger[In, Out]{serve: serve, wake: make(chan struct{}, 1)}
 }
 
 // Do returns the answer to one call. It takes no context, because the work is
@@ -40,7 +42,7 @@ func NewMerger[In, Out any](serve func(ctx context.Context, in []In, out []Out) 
 func (m *Merger[In, Out]) Do(in In) (out Out, err error) {
 	m.mu.Lock()
 	if len(m.waiting) == 0 || len(m.waiting[len(m.waiting)-1].in) == maxMerge {
-		m.waiting = append(m.waiting, &merge[In, Out]{deadline: time.Now().Add(patience), done: make(chan struct{})})
+		m.waiting = append(m.waiting, &merge[In, Out]{in: make([]In, 0, 16), deadline: time.Now().Add(patience), done: make(chan struct{})})
 	}
 	batch := m.waiting[len(m.waiting)-1]
 	index := len(batch.in)
@@ -50,6 +52,12 @@ func (m *Merger[In, Out]) Do(in In) (out Out, err error) {
 		go m.drain()
 	}
 	m.mu.Unlock()
+	if index == 0 {
+		select {
+		case m.wake <- struct{}{}:
+		default:
+		}
+	}
 
 	<-batch.done
 	if batch.err != nil {
@@ -58,21 +66,39 @@ func (m *Merger[In, Out]) Do(in In) (out Out, err error) {
 	return batch.out[index], nil
 }
 
+// drain serves the waiting calls. It stays for a while after the last, because
+// a new goroutine would have to grow its stack again for every statement.
 func (m *Merger[In, Out]) drain() {
-	for {
-		// Requests that are ready to run get to join. With none, this returns at once.
-		runtime.Gosched()
-		m.mu.Lock()
-		if len(m.waiting) == 0 {
-			m.running = false
-			m.mu.Unlock()
-			return
+	idle := time.NewTicker(time.Second)
+	defer idle.Stop()
+	for leaving := false; !leaving; {
+		select {
+		case <-m.wake:
+		case <-idle.C:
+			leaving = true
 		}
-		batch := m.waiting[0]
-		m.waiting = m.waiting[1:]
-		m.mu.Unlock()
-		m.run(batch)
+		for batch := m.next(leaving); batch != nil; batch = m.next(leaving) {
+			m.run(batch)
+		}
 	}
+}
+
+func (m *Merger[In, Out]) next(leaving bool) *merge[In, Out] {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	// Requests that are ready to run get to join, for as long as any do. With none, this takes no time.
+	for size := 0; len(m.waiting) == 1 && len(m.waiting[0].in) > size; m.mu.Lock() {
+		size = len(m.waiting[0].in)
+		m.mu.Unlock()
+		runtime.Gosched()
+	}
+	if len(m.waiting) == 0 {
+		m.running = !leaving
+		return nil
+	}
+	batch := m.waiting[0]
+	m.waiting = slices.Delete(m.waiting, 0, 1)
+	return batch
 }
 
 func (m *Merger[In, Out]) run(batch *merge[In, Out]) {

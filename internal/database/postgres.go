@@ -26,6 +26,7 @@ const (
 type postgresEngine struct {
 	pool    *sql.DB
 	size    int
+	shared  *Merger[transaction, error]
 	queries sync.Map // From a query in the shared dialect to PostgreSQL's.
 }
 
@@ -49,12 +50,19 @@ func (db *DB) openPostgres(ctx context.Context, settings Settings) (gorm.Dialect
 	if pooled {
 		// A pooler hands each transaction another server, which knows no statement by name.
 		config.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
+	} else {
+		// Otherwise a query with a list of keys is planned anew each time, which costs more than running it.
+		config.RuntimeParams["plan_cache_mode"] = "force_generic_plan"
+		// A plan that was made while a table was empty must still be good when it is not.
+		config.RuntimeParams["enable_seqscan"] = "off"
+		config.RuntimeParams["jit"] = "off" // It would take the penalty on a scan for a sign of a long query.
 	}
 	db.pool = stdlib.OpenDB(*config)
 	db.pool.SetMaxOpenConns(settings.MaxConnections)
 	db.pool.SetMaxIdleConns(settings.MaxConnections)
 	db.pool.SetConnMaxLifetime(time.Hour)
-	db.engine = &postgresEngine{pool: db.pool, size: settings.MaxConnections}
+	engine := &postgresEngine{pool: db.pool, size: settings.MaxConnections}
+	engine.shared, db.engine = NewMerger(engine.runShared), engine
 	return postgres.New(postgres.Config{Conn: db.pool}), nil
 }
 
@@ -98,11 +106,7 @@ func (e *postgresEngine) lend(ctx context.Context, use func(*postgresLink) error
 	return err
 }
 
-func (e *postgresEngine) change(ctx context.Context, s statement) error {
-	return e.read(ctx, func(l link) error { return l.run(ctx, []statement{s}) })
-}
-
-func (e *postgresEngine) write(ctx context.Context, use func(link) ([]statement, error)) error {
+func (e *postgresEngine) write(ctx context.Context, use transaction) error {
 	for attempt := 1; ; attempt++ {
 		err := e.writeOnce(ctx, use)
 		if failure, ok := errors.AsType[*pgconn.PgError](err); !ok || failure.Code != deadlockDetected || attempt == maxAttempts {
@@ -111,7 +115,7 @@ func (e *postgresEngine) write(ctx context.Context, use func(link) ([]statement,
 	}
 }
 
-func (e *postgresEngine) writeOnce(ctx context.Context, use func(link) ([]statement, error)) error {
+func (e *postgresEngine) writeOnce(ctx context.Context, use transaction) error {
 	return e.lend(ctx, func(l *postgresLink) error {
 		// The locks and guards in Postern's SQL assume this level, whatever the server's default.
 		l.begin = `BEGIN ISOLATION LEVEL READ COMMITTED`

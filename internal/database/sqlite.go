@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 
 	"github.com/libtnb/sqlite"
 	"gorm.io/gorm"
@@ -28,11 +29,16 @@ var toSQLite = strings.NewReplacer(
 	"IN (?...)", "IN (SELECT value FROM json_each(?))",
 	"FOR UPDATE SKIP LOCKED", "",
 	"FOR UPDATE", "",
+	"FOR SHARE", "",
 )
 
 type sqliteEngine struct {
 	*sqliteWriter
-	readers chan *sqliteLink
+
+	// A reader is taken from the top, so that the one with the warmest cache does most of the work.
+	turns   chan struct{}
+	mu      sync.Mutex
+	readers []*sqliteLink
 }
 
 func (db *DB) openSQLite(ctx context.Context, dataDir string) (gorm.Dialector, error) {
@@ -51,15 +57,15 @@ func (db *DB) connectSQLite(ctx context.Context, path string) (err error) {
 	if db.pool, err = sql.Open(sqlite.DriverName, "file:"+name+"?"+sqliteOptions); err != nil {
 		return err
 	}
-	links := make(chan *sqliteLink, sqliteReaders+1)
-	for range cap(links) {
+	links := make([]*sqliteLink, sqliteReaders+1)
+	for i := range links {
 		conn, err := db.pool.Conn(ctx)
 		if err != nil {
 			return errors.Join(err, db.pool.Close())
 		}
-		links <- &sqliteLink{Conn: conn, prepared: map[string]*sql.Stmt{}}
+		links[i] = &sqliteLink{Conn: conn, prepared: map[string]*sql.Stmt{}}
 	}
-	db.engine = &sqliteEngine{sqliteWriter: startSQLiteWriter(<-links), readers: links}
+	db.engine = &sqliteEngine{sqliteWriter: startSQLiteWriter(links[0]), readers: links[1:], turns: make(chan struct{}, sqliteReaders)}
 	return nil
 }
 
@@ -81,18 +87,28 @@ func createPrivate(path string) error {
 
 func (e *sqliteEngine) read(ctx context.Context, use func(link) error) error {
 	select {
-	case l := <-e.readers:
-		defer func() { e.readers <- l }()
-		return use(l)
+	case e.turns <- struct{}{}:
 	case <-ctx.Done():
 		return ctx.Err()
 	}
+	e.mu.Lock()
+	top := len(e.readers) - 1
+	l := e.readers[top]
+	e.readers = e.readers[:top]
+	e.mu.Unlock()
+	defer func() {
+		e.mu.Lock()
+		e.readers = append(e.readers, l)
+		e.mu.Unlock()
+		<-e.turns
+	}()
+	return use(l)
 }
 
 func (e *sqliteEngine) close() error {
 	errs := []error{e.stop()}
-	for range sqliteReaders {
-		errs = append(errs, (<-e.readers).close())
+	for _, l := range e.readers {
+		errs = append(errs, l.close())
 	}
 	return errors.Join(errs...)
 }

@@ -42,7 +42,7 @@ func (w *sqliteWriter) stop() error {
 	return w.link.close()
 }
 
-func (w *sqliteWriter) write(ctx context.Context, use func(link) ([]statement, error)) error {
+func (w *sqliteWriter) write(ctx context.Context, use transaction) error {
 	return w.submit(ctx, func() error {
 		if err := w.exec(`SAVEPOINT job`); err != nil {
 			return err
@@ -60,8 +60,10 @@ func (w *sqliteWriter) write(ctx context.Context, use func(link) ([]statement, e
 	})
 }
 
+func (w *sqliteWriter) share(ctx context.Context, use transaction) error { return w.write(ctx, use) }
+
 // guarded keeps a panic in one transaction from ending the process.
-func (w *sqliteWriter) guarded(ctx context.Context, use func(link) ([]statement, error)) (err error) {
+func (w *sqliteWriter) guarded(ctx context.Context, use transaction) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("panic in a transaction: %v\n%s", cause, debug.Stack())
@@ -72,17 +74,6 @@ func (w *sqliteWriter) guarded(ctx context.Context, use func(link) ([]statement,
 		return err
 	}
 	return w.link.run(ctx, last)
-}
-
-// change needs no savepoint, for one statement is atomic by itself. Its
-// failure may have ended the whole transaction, as a full disk does.
-func (w *sqliteWriter) change(ctx context.Context, s statement) error {
-	return w.submit(ctx, func() error {
-		if err := w.link.runOne(s); err != nil {
-			return groupError{err}
-		}
-		return nil
-	})
 }
 
 // groupError is a failure after which nothing in the group can be committed.

@@ -16,7 +16,7 @@ import (
 //
 //   - "?" is a parameter.
 //   - "IN (?...)" takes one []int64 or []string.
-//   - "FOR UPDATE" and "FOR UPDATE SKIP LOCKED" are dropped on SQLite, which has one writer.
+//   - "FOR SHARE", "FOR UPDATE" and "FOR UPDATE SKIP LOCKED" are dropped on SQLite, which has one writer.
 type Tx struct {
 	// Now is the clock, read once for the whole transaction.
 	Now time.Time
@@ -36,6 +36,7 @@ type statement struct {
 	query   string
 	args    []any
 	each    func(Scanner) error // Called for each row; nil if no rows are expected.
+	lock    int64               // The advisory lock that it takes, or 0.
 	changed *int64              // Receives the number of changed rows, unless nil.
 }
 
@@ -65,7 +66,8 @@ func (tx *Tx) Change(query string, args ...any) (int64, error) {
 // replica. Queries after it see what the previous holder committed.
 func (tx *Tx) Lock(name string) {
 	if tx.db.postgres {
-		tx.Exec(`SELECT pg_advisory_xact_lock(?)`, LockID(name))
+		id := LockID(name)
+		tx.queue = append(tx.queue, statement{query: `SELECT pg_advisory_xact_lock(?)`, args: []any{id}, lock: id})
 	}
 }
 

@@ -1,8 +1,11 @@
 package core_test
 
 import (
+	"fmt"
+	"net"
 	"testing"
 
+	"github.com/postern-id/postern/internal/testkit"
 	h "github.com/postern-id/postern/tests/harness"
 )
 
@@ -17,6 +20,24 @@ func TestValidateChecksUserAndScope(t *testing.T) {
 		}
 		p.WantInvalid("nonsense", "unknown")
 		p.WantInvalid(pair.RefreshToken, "unknown")
+	})
+}
+
+func TestCallersWhoHangUpFailNoOtherValidation(t *testing.T) {
+	h.Each(t, func(t *testing.T, p *h.Postern) {
+		token := p.SignIn(ada).AuthToken
+		body := `{"auth_token":"` + token + `"}`
+		testkit.Together(16, func(i int) bool {
+			for range 20 {
+				if i%2 == 0 {
+					p.WantValid(token)
+				} else if conn, err := net.Dial("tcp", p.Server.Internal.Addr().String()); err == nil {
+					fmt.Fprintf(conn, "POST /v1/validate HTTP/1.1\r\nHost: x\r\nX-Trusted-Secret: %s\r\nContent-Length: %d\r\n\r\n%s", h.TrustedSecret, len(body), body)
+					h.Equal(t, "the error of hanging up", conn.Close(), nil)
+				}
+			}
+			return true
+		})
 	})
 }
 

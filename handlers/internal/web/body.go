@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"net/http"
 	"os"
 	"reflect"
 	"strings"
@@ -23,7 +24,7 @@ var ErrTooLarge = fault.New(fault.TooLarge, "the body is larger than 64 KiB")
 
 // ReadBody returns the body of a request, without a byte-order mark.
 func ReadBody(c *gin.Context) ([]byte, error) {
-	body, err := io.ReadAll(io.LimitReader(c.Request.Body, MaxBody+1))
+	body, err := readUpToLimit(c.Request)
 	switch {
 	case len(body) > MaxBody:
 		c.Header("Connection", "close")
@@ -36,6 +37,16 @@ func ReadBody(c *gin.Context) ([]byte, error) {
 		return nil, fault.New(fault.InvalidRequest, "the body is not UTF-8 text")
 	}
 	return bytes.TrimPrefix(body, []byte("\ufeff")), nil
+}
+
+func readUpToLimit(request *http.Request) ([]byte, error) {
+	// Most bodies are small, and say how small. A large one gets its memory only as it arrives.
+	if size := request.ContentLength; size >= 0 && size <= 1024 {
+		body := make([]byte, size)
+		_, err := io.ReadFull(request.Body, body)
+		return body, err
+	}
+	return io.ReadAll(io.LimitReader(request.Body, MaxBody+1))
 }
 
 // ReadJSON decodes the body as DecodeJSON does, whatever its Content-Type.

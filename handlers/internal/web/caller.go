@@ -2,6 +2,9 @@ package web
 
 import (
 	"context"
+	"encoding/binary"
+	"encoding/hex"
+	"math/rand/v2"
 	"net/netip"
 	"strings"
 
@@ -15,8 +18,20 @@ import (
 // RequestIDHeader carries the id that ties a response to its log line and audit events.
 const RequestIDHeader = "X-Request-Id"
 
-// RequestID returns the id of the request.
-func RequestID(c *gin.Context) string { return c.Writer.Header().Get(RequestIDHeader) }
+// RequestID returns the id of the request, and puts it in the response. An id
+// that a proxy gave the request is kept, if it is plain.
+func RequestID(c *gin.Context) string {
+	const plain = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ-_."
+	id := c.Writer.Header().Get(RequestIDHeader)
+	if id != "" {
+		return id
+	}
+	if id = c.GetHeader(RequestIDHeader); id == "" || len(id) > 64 || strings.Trim(id, plain) != "" {
+		id = hex.EncodeToString(binary.BigEndian.AppendUint64(nil, rand.Uint64())) //nolint:gosec // The id is no secret.
+	}
+	c.Header(RequestIDHeader, id)
+	return id
+}
 
 // Context returns the context for a call that changes something in the name of actor.
 func Context(c *gin.Context, actor string) context.Context {
@@ -51,7 +66,7 @@ func Authenticate(c *gin.Context, service *tokens.Service) (tokens.Identity, err
 	if token == "" {
 		return tokens.Identity{}, fault.New(fault.InvalidToken, "send the auth token as Authorization: Bearer <auth_token>")
 	}
-	who, err := service.Validate(c.Request.Context(), token)
+	who, err := service.Validate(token)
 	if err == nil && basic && name != who.UserID && name != who.DeviceID {
 		return tokens.Identity{}, tokens.WrongUser
 	}
