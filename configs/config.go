@@ -16,6 +16,7 @@ import (
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/secrets"
 	"github.com/postern-id/postern/mailer"
+	"github.com/postern-id/postern/oauth"
 	"github.com/postern-id/postern/seats"
 	"github.com/postern-id/postern/signin"
 	"github.com/postern-id/postern/tokens"
@@ -39,6 +40,7 @@ type Config struct {
 	Codes     signin.CodeSettings              `key:"codes"`
 	Limits    signin.Limits                    `key:"limits"`
 	Tokens    tokens.Settings                  `key:"tokens"`
+	OAuth     oauth.Settings                   `key:"oauth"`
 	Audit     audit.Settings                   `key:"audit"`
 }
 
@@ -56,6 +58,7 @@ func defaults() Config {
 		Codes:    signin.CodeDefaults(),
 		Limits:   signin.DefaultLimits(),
 		Tokens:   tokens.Defaults(),
+		OAuth:    oauth.Defaults(),
 		Audit:    audit.Defaults(),
 	}
 }
@@ -65,7 +68,7 @@ func (c *Config) check() error {
 	errs := []error{
 		c.Listen.Check(), c.HTTP.Check(), c.Log.check(), c.Brand.Check(), c.Database.Check(), c.Secrets.Check(),
 		c.Mail.Check(), c.Whitelist.Check(), c.LDAP.Check(), c.Seats.Check(), c.SignIn.Check(), c.Codes.Check(),
-		c.Tokens.Check(), c.Audit.Check(),
+		c.Tokens.Check(), c.OAuth.Check(), c.Audit.Check(),
 	}
 	if c.DataDir == "" {
 		errs = append(errs, errors.New("data_dir is empty; name a directory, such as ./data"))

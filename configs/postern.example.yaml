@@ -79,3 +79,7 @@ tokens:
 
 audit:
   retention: 90d
+
+oauth:
+  enabled: true
+  token_lifetime: 1h

@@ -17,12 +17,18 @@ import (
 
 	"github.com/postern-id/postern/handlers/core"
 	"github.com/postern-id/postern/handlers/internal/web"
+	"github.com/postern-id/postern/handlers/oidc"
 	"github.com/postern-id/postern/handlers/openapi"
+	"github.com/postern-id/postern/handlers/pages"
+	"github.com/postern-id/postern/internal/brand"
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/internal/secrets"
+	"github.com/postern-id/postern/members"
+	"github.com/postern-id/postern/oauth"
 	"github.com/postern-id/postern/signin"
 	"github.com/postern-id/postern/tokens"
+	"github.com/postern-id/postern/tokens/keys"
 )
 
 // Deps are what the routes call.
@@ -30,25 +36,57 @@ type Deps struct {
 	DB      *database.DB
 	SignIn  *signin.Service
 	Tokens  *tokens.Service
+	Members *members.Service
+	OAuth   *oauth.Service
+	Keys    *keys.Ring
+	Key     *secrets.Key
+	Brand   brand.Settings
+	Enabled APIs
 	Secrets secrets.Settings
 	Log     *slog.Logger
 	Metrics *prometheus.Registry
 }
 
+// APIs says which of the optional APIs are served.
+type APIs struct{ OAuth bool }
+
 // New returns the routers of the two listeners.
 func New(settings Settings, deps Deps) (public, internal *gin.Engine, err error) {
 	observer := newObserver(deps.Log, deps.Metrics)
-	if public, err = newRouter(settings, deps, observer.middleware("public"), allowOrigins(settings.CORSOrigins)); err != nil {
+	if public, err = newRouter(settings, deps, observer.middleware("public", oidc.IntrospectionPath), allowOrigins(settings.CORSOrigins)); err != nil {
 		return nil, nil, err
 	}
-	core.Public(public, deps.SignIn, deps.Tokens)
+	if err := mountPublic(public, deps); err != nil {
+		return nil, nil, err
+	}
 
-	if internal, err = newRouter(settings, deps, observer.middleware("internal")); err != nil {
+	if internal, err = newRouter(settings, deps, observer.middleware("internal", core.ValidatePath)); err != nil {
 		return nil, nil, err
 	}
 	internal.GET("/metrics", gin.WrapH(promhttp.HandlerFor(deps.Metrics, promhttp.HandlerOpts{})))
 	core.Internal(internal, deps.SignIn, deps.Tokens, secrets.NewAllowlist(deps.Secrets.Trusted...))
 	return public, internal, nil
+}
+
+func mountPublic(router gin.IRouter, deps Deps) error {
+	core.Public(router, deps.SignIn, deps.Tokens)
+	oidc.MountKeys(router, deps.Keys)
+	shown := pages.Deps{SignIn: deps.SignIn, Tokens: deps.Tokens, Key: deps.Key, Brand: deps.Brand, PublicURL: deps.OAuth.Issuer()}
+	if deps.Enabled.OAuth {
+		shown.OAuth = deps.OAuth
+	}
+	site, err := pages.New(shown)
+	if err != nil {
+		return err
+	}
+	site.Mount(router)
+	if deps.Enabled.OAuth {
+		oidc.API{
+			DB: deps.DB, OAuth: deps.OAuth, Tokens: deps.Tokens, Members: deps.Members, Keys: deps.Keys, Pages: site,
+			Admin: secrets.NewAllowlist(deps.Secrets.Admin),
+		}.Mount(router)
+	}
+	return nil
 }
 
 // newRouter returns a router with what both listeners have.

@@ -13,7 +13,6 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
-	"github.com/postern-id/postern/handlers/core"
 	"github.com/postern-id/postern/handlers/internal/web"
 	"github.com/postern-id/postern/internal/fault"
 )
@@ -32,14 +31,15 @@ func newObserver(log *slog.Logger, metrics prometheus.Registerer) observer {
 	}, []string{"listener", "method", "route", "status"})}
 }
 
-func (o observer) middleware(listener string) gin.HandlerFunc {
-	validated := sync.OnceValue(func() prometheus.Observer {
-		return o.durations.WithLabelValues(listener, http.MethodPost, core.ValidatePath, "200")
+// middleware spares the listener's busiest route, a POST that only servers
+// call, the headers for browsers and the id that it has no use for.
+func (o observer) middleware(listener, busiest string) gin.HandlerFunc {
+	answered := sync.OnceValue(func() prometheus.Observer {
+		return o.durations.WithLabelValues(listener, http.MethodPost, busiest, "200")
 	})
 	return func(c *gin.Context) {
 		began := time.Now()
-		// No browser or cache sees the busiest route, and it gets an id only when one is needed.
-		if c.FullPath() != core.ValidatePath {
+		if c.FullPath() != busiest {
 			c.Header("Cache-Control", "no-store")
 			c.Header("X-Content-Type-Options", "nosniff")
 			web.RequestID(c)
@@ -50,8 +50,8 @@ func (o observer) middleware(listener string) gin.HandlerFunc {
 				c.Abort()
 				web.WriteProblem(c, fault.New(fault.Internal, "something went wrong; the log has more under this request_id"))
 			}
-			if c.FullPath() == core.ValidatePath && c.Writer.Status() == http.StatusOK {
-				validated().Observe(time.Since(began).Seconds())
+			if c.FullPath() == busiest && c.Writer.Status() == http.StatusOK {
+				answered().Observe(time.Since(began).Seconds())
 			} else {
 				o.record(c, listener, time.Since(began))
 			}

@@ -11,12 +11,15 @@ CREATE TABLE users (
     id           {{name}} PRIMARY KEY,
     email        {{name}} NOT NULL, -- the primary one of the user's addresses
     name         TEXT NOT NULL,
+    username     {{name}} NOT NULL DEFAULT '',
+    own_scope    TEXT NOT NULL DEFAULT '',
     directory_id {{name}} NOT NULL, -- the stable id of the user's directory entry, or ''
     unconfirmed  BOOLEAN NOT NULL,  -- someone signed in whom the directory has not vouched for yet
     disabled_by  TEXT NOT NULL,     -- '' while the account is enabled
-    held_scope   TEXT NOT NULL,     -- what the user holds beyond signin.scopes
+    held_scope   TEXT NOT NULL,     -- own_scope and the scopes of the user's groups
     created_at   BIGINT NOT NULL
 ) {{stored by key}};
+CREATE UNIQUE INDEX users_by_username ON users (username) WHERE username <> '';
 CREATE UNIQUE INDEX users_by_directory_id ON users (directory_id) WHERE directory_id <> '';
 
 CREATE TABLE addresses (
@@ -51,6 +54,9 @@ CREATE TABLE sessions (
     user_id         {{name}} REFERENCES users ON DELETE CASCADE,
     email           TEXT NOT NULL,   -- this and held_scope are the user's, so that validation reads one row
     held_scope      TEXT NOT NULL,
+    client_id       {{name}} NOT NULL, -- of the OAuth client that holds the tokens, or '' for a device
+    api_key_id      {{name}} NOT NULL, -- of the key that authorised the client, or ''
+    parent_id       BIGINT REFERENCES sessions ON DELETE CASCADE, -- whose refresh token bought this narrower auth token
     device_id       {{name}} NOT NULL,
     device_name     TEXT NOT NULL,
     scope           TEXT NOT NULL,
@@ -60,12 +66,15 @@ CREATE TABLE sessions (
     refresh_hash    {{bytes}},
     previous_hash   {{bytes}},       -- of the refresh token that bought the current pair
     salt            {{bytes}},       -- with that token, it gives the current pair again
-    issued_at       BIGINT NOT NULL, -- of the current pair
+    issued_at       BIGINT NOT NULL, -- of the auth token
+    refreshed_at    BIGINT NOT NULL, -- of the refresh token
     created_at      BIGINT NOT NULL,
     last_used_at    BIGINT NOT NULL,
     expires_at      BIGINT NOT NULL  -- when neither token is of use any more
 ) {{updated in place}};
 CREATE INDEX sessions_by_user ON sessions (user_id);
+CREATE INDEX sessions_by_client ON sessions (client_id) WHERE client_id <> '';
+CREATE INDEX sessions_by_parent ON sessions (parent_id) WHERE parent_id IS NOT NULL;
 CREATE INDEX sessions_by_expiry ON sessions (expires_at) WHERE expires_at > 0;
 
 {{on postgres}}

@@ -89,10 +89,17 @@ func (q *Quota) Hold(tx *database.Tx, holder string, until time.Time) error {
 
 // Take gives an account the holder's seat or else a free one, or refuses with NoSeats.
 func (q *Quota) Take(tx *database.Tx, holder string) error {
-	if err := q.checkRoom(tx, holder); err != nil {
+	// Turning a hold into an account leaves the sum as it is, so it need not wait its turn.
+	const release = `DELETE FROM seat_holds WHERE holder = ?`
+	if q.settings.Limit == 0 {
+		tx.Exec(release, holder)
+	} else if held, err := tx.Change(release+` AND expires_at > ?`, holder, tx.Now.UnixMilli()); err != nil {
 		return err
+	} else if held == 0 {
+		if err := q.checkRoom(tx, holder); err != nil {
+			return err
+		}
 	}
-	tx.Exec(`DELETE FROM seat_holds WHERE holder = ?`, holder)
 	q.count(tx, 1)
 	return nil
 }

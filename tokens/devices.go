@@ -35,7 +35,7 @@ func (sessionRow) TableName() string { return "sessions" }
 func (s *Service) Devices(ctx context.Context, userID string) ([]Device, error) {
 	return database.Read(ctx, s.db, func(tx *database.Tx) ([]Device, error) {
 		var rows []sessionRow
-		err := sessionsOf(tx, userID).Where("expires_at = 0 OR expires_at > ?", tx.Now.UnixMilli()).
+		err := sessionsOf(tx, userID).Where("client_id = '' AND (expires_at = 0 OR expires_at > ?)", tx.Now.UnixMilli()).
 			Order("created_at, device_id").Find(&rows).Error
 		devices := make([]Device, len(rows))
 		for i, row := range rows {

@@ -25,8 +25,9 @@ type Request struct {
 	DeviceName string
 }
 
-// Pair is the tokens of one device.
+// Pair is the tokens of one device or client.
 type Pair struct {
+	Session          int64
 	UserID, DeviceID string
 	AuthToken        string
 	// RefreshToken is empty if none was asked for.
@@ -50,25 +51,48 @@ func (s *Service) Issue(tx *database.Tx, user accounts.User, req Request) (Pair,
 	if err != nil {
 		return Pair{}, err
 	}
+	return s.open(tx, opening{
+		userID: user.ID, scope: granted, refresh: req.Refresh, lifetime: cmp.Or(req.Lifetime, s.settings.Lifetime),
+		device: Device{ID: device.ID, Name: cmp.Or(req.DeviceName, device.Name), CreatedAt: device.CreatedAt},
+	}), nil
+}
+
+// opening describes a new session.
+type opening struct {
+	userID, clientID, apiKeyID string
+	device                     Device
+	scope                      scope.Set
+	lifetime                   time.Duration
+	refresh                    bool
+}
+
+func (s *Service) open(tx *database.Tx, o opening) Pair {
+	now := tx.Now.UnixMilli()
 	row := &session{
-		id: newSessionID(), userID: user.ID, deviceID: device.ID, scope: granted.String(), issuedAt: tx.Now.UnixMilli(),
-		lifetime: min(cmp.Or(req.Lifetime, s.settings.Lifetime), s.settings.MaxLifetime).Milliseconds(),
+		id: newSessionID(), userID: o.userID, deviceID: o.device.ID, issuedAt: now, refreshedAt: now,
+		lifetime: min(o.lifetime, s.settings.MaxLifetime).Milliseconds(),
 	}
 	auth, refresh := newToken(row.id), newToken(row.id)
-	if row.authHash = auth.hash(); req.Refresh {
+	if o.refresh {
 		row.refreshHash = refresh.hash()
 	}
-	tx.Exec(`DELETE FROM sessions WHERE id IN (
-		SELECT id FROM sessions WHERE user_id = ? ORDER BY last_used_at DESC LIMIT 10000 OFFSET ?)`,
-		user.ID, s.settings.MaxDevices-1)
+	const insert = `INSERT INTO sessions (id, client_id, api_key_id, device_id, device_name, scope, lifetime, auth_hash, refresh_hash,
+		issued_at, refreshed_at, last_used_at, created_at, expires_at, auth_presented, user_id, email, held_scope)
+		SELECT ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, TRUE, `
+	values := []any{
+		row.id, o.clientID, o.apiKeyID, o.device.ID, o.device.Name, o.scope.String(), row.lifetime, auth.hash(), row.refreshHash,
+		now, now, now, o.device.CreatedAt.UnixMilli(), s.rowExpiry(row),
+	}
+	if o.userID == "" {
+		tx.Exec(insert+`NULL, '', ''`, values...)
+		return s.pair(row, o.scope, auth, refresh, tx.Now)
+	}
+	tx.Exec(`DELETE FROM sessions WHERE id IN (SELECT id FROM sessions WHERE user_id = ? AND client_id = ? AND parent_id IS NULL
+		ORDER BY last_used_at DESC LIMIT 10000 OFFSET ?)`, o.userID, o.clientID, s.settings.MaxDevices-1)
 	// The lock on the user puts this either before a change to them, which then
 	// reaches the session, or after it. So a disabled user has no session.
-	tx.Exec(`INSERT INTO sessions (user_id, email, held_scope, id, device_id, device_name, scope, lifetime, auth_hash,
-			auth_presented, refresh_hash, issued_at, created_at, last_used_at, expires_at)
-		SELECT id, email, held_scope, ?, ?, ?, ?, ?, ?, TRUE, ?, ?, ?, ?, ? FROM users WHERE id = ? AND disabled_by = '' FOR SHARE`,
-		row.id, device.ID, cmp.Or(req.DeviceName, device.Name), row.scope, row.lifetime, row.authHash,
-		row.refreshHash, row.issuedAt, device.CreatedAt.UnixMilli(), row.issuedAt, s.rowExpiry(row), user.ID)
-	return s.pair(row, granted, auth, refresh, tx.Now), nil
+	tx.Exec(insert+`id, email, held_scope FROM users WHERE id = ? AND disabled_by = '' FOR SHARE`, append(values, o.userID)...)
+	return s.pair(row, o.scope, auth, refresh, tx.Now)
 }
 
 // grant returns the scope of a token that asked for wanted.
@@ -101,7 +125,7 @@ func claimDevice(tx *database.Tx, userID, deviceID string) (Device, error) {
 
 func (s *Service) pair(row *session, granted scope.Set, auth, refresh token, now time.Time) Pair {
 	pair := Pair{
-		UserID: row.userID, DeviceID: row.deviceID, AuthToken: s.mint.write(authToken, auth), Scope: granted,
+		Session: row.id, UserID: row.userID, DeviceID: row.deviceID, AuthToken: s.mint.write(authToken, auth), Scope: granted,
 		ExpiresAt: row.authExpiry(), ExpiresIn: max(0, row.authExpiry().Sub(now)),
 	}
 	if row.refreshHash != nil {

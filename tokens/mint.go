@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"encoding/base64"
 	"encoding/binary"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -90,6 +91,11 @@ func (m mint) read(k kind, text string) (token, bool) {
 
 func (m mint) tag(k kind, body []byte) []byte {
 	return m.tags.Sum(slices.Concat([]byte(k), body))[:tagSize]
+}
+
+// narrowerID returns the id of the session that holds a session's auth token for a narrower scope.
+func (m mint) narrowerID(parent int64, sortedScope string) int64 {
+	return int64(binary.BigEndian.Uint64(m.successors.Sum(fmt.Appendf(nil, "session %d %s", parent, sortedScope))) >> 1)
 }
 
 // successor derives the token that a refresh token buys. The salt is stored,

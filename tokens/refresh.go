@@ -1,6 +1,7 @@
 package tokens
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -12,19 +13,32 @@ import (
 const saltSize = 16
 
 var (
-	errRefreshUnknown = fault.New(fault.InvalidRefreshToken, "this is not a refresh token of that device")
+	errRefreshUnknown = fault.New(fault.InvalidRefreshToken, "this is not a refresh token of that device or client")
 	errRefreshEnded   = fault.New(fault.InvalidRefreshToken, "the refresh token was revoked or has expired; sign in again")
-	errRefreshReplay  = fault.New(fault.InvalidRefreshToken, "the refresh token was used before, so the device is signed out; sign in again")
+	errRefreshReplay  = fault.New(fault.InvalidRefreshToken, "the refresh token was used before, so all of its tokens have ended; sign in again")
 )
+
+const refreshColumns = `refresh_hash, previous_hash, salt, refreshed_at`
+
+func refreshTargets(r *session) []any {
+	return []any{&r.refreshHash, &r.previousHash, &r.salt, &r.refreshedAt}
+}
 
 // Refresh trades a device's refresh token for a new pair, and ends its auth token.
 func (s *Service) Refresh(ctx context.Context, deviceID, text string) (Pair, error) {
+	return s.refresh(ctx, text, func(row *session) bool { return row.clientID == "" && row.deviceID == deviceID }, s.renew)
+}
+
+// exchange answers a refresh token that is current, or is being retried. It
+// reports whether the session was still as it had been read.
+type exchange func(row session, spent token, retry bool, now time.Time) (Pair, bool, error)
+
+func (s *Service) refresh(ctx context.Context, text string, owns func(*session) bool, answer exchange) (Pair, error) {
 	presented, ok := s.mint.read(refreshToken, text)
 	if !ok {
 		return Pair{}, errRefreshUnknown
 	}
-	// A write that finds the row changed is judged again. The token has then
-	// been spent or revoked, so the second round does not renew.
+	// A write that finds the row changed is judged again. That ends, because the token has then moved a step towards being dead.
 	for {
 		row, err := s.forRefresh.Do(presented.session)
 		switch {
@@ -32,18 +46,15 @@ func (s *Service) Refresh(ctx context.Context, deviceID, text string) (Pair, err
 			return Pair{}, err
 		case row == nil:
 			return Pair{}, errRefreshEnded
-		case row.deviceID != deviceID:
+		case !owns(row):
 			return Pair{}, errRefreshUnknown
 		}
 		now := s.db.Now()
-		switch judge(row, presented, now, s.settings) {
-		case renew:
-			if pair, won, err := s.renew(*row, presented, now); won || err != nil {
+		switch verdict := judge(row, presented, now, s.settings); verdict {
+		case renew, repeat:
+			if pair, done, err := answer(*row, presented, verdict == repeat, now); done || err != nil {
 				return pair, err
 			}
-		case repeat:
-			return s.pair(row, s.liveScope(row),
-				s.mint.successor(authToken, presented, row.salt), s.mint.successor(refreshToken, presented, row.salt), now), nil
 		case refuse:
 			return Pair{}, errRefreshEnded
 		case replay:
@@ -52,31 +63,44 @@ func (s *Service) Refresh(ctx context.Context, deviceID, text string) (Pair, err
 	}
 }
 
-// renew writes a new pair, and reports whether the spent token was still the current one.
-func (s *Service) renew(next session, spent token, now time.Time) (Pair, bool, error) {
-	salt := randomBytes(saltSize)
-	auth, refresh := s.mint.successor(authToken, spent, salt), spent
-	next.previousHash, next.salt = nil, nil
+// renew is the exchange that replaces both tokens.
+func (s *Service) renew(row session, spent token, retry bool, now time.Time) (Pair, bool, error) {
+	refresh, salt := s.rotate(&row, spent, retry, now)
+	auth := s.mint.successor(authToken, spent, salt)
+	if !retry {
+		row.issuedAt = row.refreshedAt
+		changed, err := s.db.ChangeRow(row.id, `UPDATE sessions SET auth_hash = ?, auth_presented = ?, refresh_hash = ?, previous_hash = ?,
+			salt = ?, lifetime = ?, issued_at = ?, refreshed_at = ?, last_used_at = ?, expires_at = ? WHERE id = ? AND refresh_hash = ?`,
+			auth.hash(), !s.settings.RotateRefresh, row.refreshHash, row.previousHash,
+			row.salt, row.lifetime, row.issuedAt, row.issuedAt, row.issuedAt, s.rowExpiry(&row), row.id, spent.hash())
+		if err != nil || changed == 0 {
+			return Pair{}, false, err
+		}
+	}
+	return s.pair(&row, s.liveScope(&row), auth, refresh, now), true, nil
+}
+
+// rotate returns the refresh token that follows the spent one, and the salt of
+// its auth token. Unless this is a retry, it moves row on to them.
+func (s *Service) rotate(row *session, spent token, retry bool, now time.Time) (next token, salt []byte) {
+	if retry {
+		return s.mint.successor(refreshToken, spent, row.salt), row.salt
+	}
+	next, salt = spent, randomBytes(saltSize)
+	row.previousHash, row.salt = nil, nil
 	if s.settings.RotateRefresh {
-		refresh = s.mint.successor(refreshToken, spent, salt)
-		next.previousHash, next.salt = spent.hash(), salt
+		next, row.previousHash, row.salt = s.mint.successor(refreshToken, spent, salt), spent.hash(), salt
 	}
-	next.issuedAt, next.lifetime = now.UnixMilli(), min(next.lifetime, s.settings.MaxLifetime.Milliseconds())
-	changed, err := s.db.ChangeRow(next.id, `UPDATE sessions SET auth_hash = ?, auth_presented = ?, refresh_hash = ?, previous_hash = ?,
-		salt = ?, lifetime = ?, issued_at = ?, last_used_at = ?, expires_at = ? WHERE id = ? AND refresh_hash = ?`,
-		auth.hash(), !s.settings.RotateRefresh, refresh.hash(), next.previousHash,
-		next.salt, next.lifetime, next.issuedAt, next.issuedAt, s.rowExpiry(&next), next.id, spent.hash())
-	if err != nil || changed == 0 {
-		return Pair{}, false, err
-	}
-	return s.pair(&next, s.liveScope(&next), auth, refresh, now), true, nil
+	row.refreshHash, row.refreshedAt = next.hash(), now.UnixMilli()
+	row.lifetime = min(row.lifetime, s.settings.MaxLifetime.Milliseconds())
+	return next, salt
 }
 
 // revokeReplayed signs the device out, and returns the refusal that says so.
 func (s *Service) revokeReplayed(ctx context.Context, row *session) error {
 	err := s.db.Transact(ctx, func(tx *database.Tx) error {
 		tx.Exec(`DELETE FROM sessions WHERE id = ?`, row.id)
-		s.trail.Record(tx, audit.Event{Kind: audit.RefreshReplayed, UserID: row.userID, Subject: row.deviceID})
+		s.trail.Record(tx, audit.Event{Kind: audit.RefreshReplayed, UserID: row.userID, Subject: cmp.Or(row.clientID, row.deviceID)})
 		return nil
 	})
 	if err != nil {

@@ -14,7 +14,7 @@ const (
 
 // judge is the rule of rotation.
 func judge(row *session, presented token, now time.Time, settings Settings) verdict {
-	age := time.Duration(now.UnixMilli()-row.issuedAt) * time.Millisecond
+	age := time.Duration(now.UnixMilli()-row.refreshedAt) * time.Millisecond
 	switch {
 	case row.refreshHash == nil:
 		// The user revoked the refresh token, and was promised that the auth token lives on.

@@ -10,12 +10,13 @@ import (
 
 // session is a row of sessions. Times and the lifetime are in milliseconds.
 type session struct {
-	id               int64
-	userID, deviceID string
-	scope            string
-	lifetime         int64
-	issuedAt         int64
-	lastUsedAt       int64
+	id                    int64
+	userID, deviceID      string
+	clientID              string
+	scope                 string
+	lifetime              int64
+	issuedAt, refreshedAt int64
+	lastUsedAt            int64
 	// These two are copies of the user's, which a trigger keeps true.
 	email, heldScope string
 
@@ -25,6 +26,9 @@ type session struct {
 	// refreshHash is nil if the device declined a refresh token, or it was revoked.
 	refreshHash        []byte
 	previousHash, salt []byte
+
+	// watched is the number that a Watcher read along with the row.
+	watched int64
 }
 
 func (s *session) authExpiry() time.Time { return database.Time(s.issuedAt + s.lifetime) }
@@ -35,7 +39,7 @@ type reader = database.Merger[int64, *session]
 
 // newReader returns a reader of the columns that everyone needs, and of the given further ones.
 func newReader(db *database.DB, columns string, into func(*session) []any) *reader {
-	query := `SELECT s.id, user_id, device_id, scope, held_scope, lifetime, issued_at, auth_presented, ` + columns
+	query := `SELECT s.id, coalesce(user_id, ''), device_id, client_id, scope, held_scope, lifetime, issued_at, auth_presented, ` + columns
 	if db.Postgres() {
 		query += ` FROM sessions s WHERE id IN (?...)`
 	} else {
@@ -43,7 +47,7 @@ func newReader(db *database.DB, columns string, into func(*session) []any) *read
 	}
 	return database.NewMerger(func(ctx context.Context, ids []int64, out []*session) error {
 		var r session
-		targets := append([]any{&r.id, &r.userID, &r.deviceID, &r.scope, &r.heldScope, &r.lifetime, &r.issuedAt, &r.authPresented}, into(&r)...)
+		targets := append([]any{&r.id, &r.userID, &r.deviceID, &r.clientID, &r.scope, &r.heldScope, &r.lifetime, &r.issuedAt, &r.authPresented}, into(&r)...)
 		return db.View(ctx, func(tx *database.Tx) error {
 			return tx.Query(query, ids).Each(func(row database.Scanner) error {
 				err := row.Scan(targets...)
@@ -59,9 +63,17 @@ func newReader(db *database.DB, columns string, into func(*session) []any) *read
 	})
 }
 
-// liveScope is the session's scope, less what its user has lost since.
+// liveScope is the session's scope, less what its user has lost since. When a
+// client loses a scope, its sessions end.
 func (s *Service) liveScope(row *session) scope.Set {
-	return scope.Stored(row.scope).Within(s.everyone.Union(scope.Stored(row.heldScope)))
+	granted, held := scope.Stored(row.scope), s.everyone.Union(scope.Stored(row.heldScope))
+	switch {
+	case row.userID == "":
+		return granted
+	case row.clientID != "":
+		return granted.Within(held.Union(scope.Identity()))
+	}
+	return granted.Within(held)
 }
 
 // rowExpiry is when a session can be deleted, or 0 for never.
@@ -72,5 +84,5 @@ func (s *Service) rowExpiry(row *session) int64 {
 	case s.settings.RefreshLifetime == 0:
 		return 0
 	}
-	return row.issuedAt + max(row.lifetime, s.settings.RefreshLifetime.Milliseconds())
+	return row.refreshedAt + max(row.lifetime, s.settings.RefreshLifetime.Milliseconds())
 }

@@ -1,8 +1,8 @@
 // Package tokens owns devices and their tokens: issue, validation, refresh and revocation.
 //
-// Each sign-in of a device is one session row, which holds hashes of the
-// current pair and does not grow. Nothing is cached, so a revocation holds on
-// every replica from the moment it is committed.
+// Each sign-in of a device, and each grant to an OAuth client, is one session
+// row, which holds hashes of the current pair and does not grow. Nothing is cached,
+// so a revocation holds on every replica from the moment it is committed.
 package tokens
 
 import (
@@ -66,8 +66,8 @@ type Service struct {
 func New(db *database.DB, key *secrets.Key, trail *audit.Trail, settings Settings, everyone scope.Set) *Service {
 	return &Service{
 		db: db, mint: newMint(key), trail: trail, settings: settings, everyone: everyone,
-		forValidation: newReader(db, `auth_hash, email, last_used_at`, func(r *session) []any { return []any{&r.authHash, &r.email, &r.lastUsedAt} }),
-		forRefresh:    newReader(db, `refresh_hash, previous_hash, salt`, func(r *session) []any { return []any{&r.refreshHash, &r.previousHash, &r.salt} }),
+		forValidation: newReader(db, validationColumns, validationTargets),
+		forRefresh:    newReader(db, refreshColumns, refreshTargets),
 	}
 }
 

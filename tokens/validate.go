@@ -12,10 +12,14 @@ import (
 
 // Identity is who presented a token, and what they may do.
 type Identity struct {
-	UserID, DeviceID string
-	Email            string
-	Scope            scope.Set
-	ExpiresAt        time.Time
+	// UserID is empty if a client acts for itself.
+	UserID, Email string
+	// One of these holds the token.
+	DeviceID, ClientID string
+	// TokenID names the session. It is no secret.
+	TokenID             int64
+	Scope               scope.Set
+	IssuedAt, ExpiresAt time.Time
 }
 
 // Meets returns the Reason why the identity is not that of the given user, if
@@ -62,31 +66,52 @@ func (r Reason) Unwrap() error { return &fault.Error{Code: fault.InvalidToken, D
 // Validate returns whose auth token this is, or the Reason why it is nobody's.
 // Any other error means that the answer is not known.
 func (s *Service) Validate(text string) (Identity, error) {
+	who, _, err := s.validate(s.forValidation, text)
+	return who, err
+}
+
+// Watcher validates as Validate does. For a valid token it also returns a number that it read in the same query.
+type Watcher func(text string) (Identity, int64, error)
+
+// Watch returns the Watcher of a constant query for one number.
+func (s *Service) Watch(query string) Watcher {
+	sessions := newReader(s.db, validationColumns+", ("+query+")", func(r *session) []any { return append(validationTargets(r), &r.watched) })
+	return func(text string) (Identity, int64, error) { return s.validate(sessions, text) }
+}
+
+const validationColumns = `auth_hash, email, last_used_at`
+
+func validationTargets(r *session) []any { return []any{&r.authHash, &r.email, &r.lastUsedAt} }
+
+func (s *Service) validate(sessions *reader, text string) (Identity, int64, error) {
 	presented, ok := s.mint.read(authToken, text)
 	if !ok {
-		return Identity{}, Unknown
+		return Identity{}, 0, Unknown
 	}
-	row, err := s.forValidation.Do(presented.session)
+	row, err := sessions.Do(presented.session)
 	if err != nil {
-		return Identity{}, err
+		return Identity{}, 0, err
 	}
 	if row == nil || !presented.matches(row.authHash) {
-		return Identity{}, Revoked
+		return Identity{}, 0, Revoked
 	}
 	if !row.authPresented {
 		// This proves that the pair arrived, so retries of the refresh that bought
 		// it can end. It happens once per refresh and must not be lost, so it is not lazy.
 		_, err := s.db.ChangeRow(row.id, `UPDATE sessions SET auth_presented = TRUE WHERE id = ? AND auth_hash = ?`, row.id, row.authHash)
 		if err != nil {
-			return Identity{}, err
+			return Identity{}, 0, err
 		}
 	}
 	now := s.db.Now()
 	if !now.Before(row.authExpiry()) {
-		return Identity{}, Expired
+		return Identity{}, 0, Expired
 	}
 	s.used.note(row, now)
-	return Identity{UserID: row.userID, DeviceID: row.deviceID, Email: row.email, Scope: s.liveScope(row), ExpiresAt: row.authExpiry()}, nil
+	return Identity{
+		UserID: row.userID, Email: row.email, DeviceID: row.deviceID, ClientID: row.clientID, TokenID: row.id,
+		Scope: s.liveScope(row), IssuedAt: database.Time(row.issuedAt), ExpiresAt: row.authExpiry(),
+	}, row.watched, nil
 }
 
 // Assume returns the identity of a user for whom a trusted service vouches. It has no device.

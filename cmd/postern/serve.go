@@ -45,7 +45,7 @@ func greet(out io.Writer, s *app.Server) {
 	for _, file := range s.SecretFiles {
 		row(file.Setting, file.Path)
 	}
-	fmt.Fprintf(&text, "\nAsk for a sign-in code:\n\n  curl %s/v1/signin/code -d '{\"email\": \"you@example.com\"}'\n\n", s.Config.PublicURL)
+	fmt.Fprintf(&text, "\nSign in at %s, or ask for a code:\n\n  curl %[1]s/v1/signin/code -d '{\"email\": \"you@example.com\"}'\n\n", s.Config.PublicURL)
 	fmt.Fprint(out, text.String())
 }
 

@@ -70,7 +70,7 @@ func (a api) asUser(handler userHandler) gin.HandlerFunc {
 func (a api) identify(c *gin.Context) (tokens.Identity, error) {
 	userID := c.GetHeader("X-On-Behalf-Of")
 	if !a.trusted || userID == "" {
-		return web.Authenticate(c, a.tokens)
+		return web.AuthenticateDevice(c, a.tokens)
 	}
 	// A gateway that passes its caller's headers on must not let the caller choose whom to be.
 	if c.GetHeader("Authorization") != "" {

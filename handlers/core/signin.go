@@ -1,7 +1,6 @@
 package core
 
 import (
-	"math"
 	"net/http"
 	"time"
 
@@ -9,7 +8,6 @@ import (
 
 	"github.com/postern-id/postern/accounts"
 	"github.com/postern-id/postern/handlers/internal/web"
-	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/internal/label"
 	"github.com/postern-id/postern/internal/pkce"
 	"github.com/postern-id/postern/signin"
@@ -75,11 +73,8 @@ func (r verifyRequest) attempt() (attempt signin.Attempt, err error) {
 	if err := web.Required("code", r.Code); err != nil {
 		return attempt, err
 	}
-	if r.Lifetime != nil {
-		if *r.Lifetime < 1 {
-			return attempt, fault.New(fault.InvalidRequest, "lifetime must be 1 second or more; leave it out for the default")
-		}
-		attempt.Tokens.Lifetime = time.Duration(min(*r.Lifetime, math.MaxInt64/int64(time.Second))) * time.Second
+	if attempt.Tokens.Lifetime, err = web.Lifetime(r.Lifetime); err != nil {
+		return attempt, err
 	}
 	if attempt.Tokens.DeviceName, err = label.Clean("device_name", r.DeviceName, tokens.MaxDeviceName); err != nil {
 		return attempt, err

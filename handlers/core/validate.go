@@ -44,17 +44,13 @@ func (a api) validate(c *gin.Context) error {
 	return nil
 }
 
-// writeValid does without encoding/json on this busiest of paths. No id,
-// address or scope can hold a character that JSON would have to escape.
 func writeValid(c *gin.Context, who tokens.Identity) {
-	body := make([]byte, 0, 256)
-	for _, piece := range [...]string{
-		`{"valid":true,"user_id":"`, who.UserID, `","device_id":"`, who.DeviceID, `","email":"`, who.Email,
-		`","scope":"`, who.Scope.String(), `","expires_at":"`,
-	} {
-		body = append(body, piece...)
+	body := web.AppendPlain(append(make([]byte, 0, 256), `{"valid":true`...), "user_id", who.UserID, "device_id", who.DeviceID,
+		"email", who.Email, "scope", who.Scope.String(), "expires_at", who.ExpiresAt.Format(time.RFC3339))
+	if who.ClientID != "" {
+		body = web.AppendPlain(body, "client_id", who.ClientID)
 	}
-	c.Data(http.StatusOK, "application/json; charset=utf-8", append(who.ExpiresAt.AppendFormat(body, time.RFC3339), `"}`...))
+	c.Data(http.StatusOK, web.JSONType, append(body, '}'))
 }
 
 // forwardAuth answers a reverse proxy. It looks only at Authorization, since
@@ -70,6 +66,9 @@ func (a api) forwardAuth(c *gin.Context) error {
 	}
 	if missing := who.Scope.Missing(required); !missing.IsEmpty() {
 		return fault.New(fault.Forbidden, "the auth token lacks the scope %q", missing)
+	}
+	if who.UserID == "" {
+		return fault.New(fault.Forbidden, "the token is a client's own, and has no user")
 	}
 	c.Header("X-User-Id", who.UserID)
 	c.Header("X-User-Email", who.Email)

@@ -251,6 +251,7 @@ components:
         email: {type: string}
         scope: {type: string}
         expires_at: {type: string, format: date-time}
+        client_id: {type: string, description: "Present if an OAuth client holds the token. `device_id` is then empty, as is `user_id` if it acts for itself."}
     Invalid:
       type: object
       additionalProperties: false

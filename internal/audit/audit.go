@@ -37,6 +37,25 @@ const (
 	SweepStopped     Kind = "sweep_stopped"
 )
 
+// The kinds of event about administered users and groups.
+const (
+	AccountDeleted Kind = "account_deleted"
+	GroupSaved     Kind = "group_saved"
+	GroupDeleted   Kind = "group_deleted"
+	WrongPassword  Kind = "wrong_password"
+)
+
+// The kinds of event about OAuth.
+const (
+	ClientSaved       Kind = "client_saved"
+	ClientAuthorized  Kind = "client_authorized"
+	ClientRevoked     Kind = "client_revoked"
+	OAuthCodeReused   Kind = "oauth_code_reused"
+	APIKeyCreated     Kind = "api_key_created"
+	APIKeyRevoked     Kind = "api_key_revoked"
+	SigningKeyChanged Kind = "signing_key_changed"
+)
+
 // Event is something that happened. No field may hold a secret.
 type Event struct {
 	Kind    Kind

@@ -20,6 +20,8 @@ func (s *site) operations() []operation {
 		{name: "validate", address: s.internal, step: s.validate},
 		{name: "validate, 1 connection", address: s.internal, step: s.validate, connections: 1},
 		{name: "validate, beside invalid tokens", address: s.internal, step: s.validate, noise: s.invalidTokens()},
+		{name: "introspection", address: s.public, step: s.introspect},
+		{name: "client credentials", address: s.public, step: s.clientCredentials},
 		{name: "refresh", address: s.public, step: func(w *worker) error { return s.refresh(w, s.own(w), "") }},
 		{name: "refresh, then first use", address: s.internal, step: s.refreshAndUse},
 		{name: "sign-in", address: s.public, step: s.signInAgain},
@@ -38,6 +40,14 @@ func (s *site) use(w *worker, i int) error {
 	d := &s.devices[i]
 	// Only the answer for a valid token names the device.
 	return w.expect(http.StatusOK, string(d.id[:]), "/v1/validate", trusted, `{"auth_token":"`, string(d.auth[:]), `","scope":"app.read"}`)
+}
+
+func (s *site) introspect(w *worker) error {
+	return w.expect(http.StatusOK, `"active":true`, "/v1/introspect", s.asClient, "token=", string(s.devices[w.random.IntN(len(s.devices))].auth[:]))
+}
+
+func (s *site) clientCredentials(w *worker) error {
+	return w.expect(http.StatusOK, `"access_token":"postern_at_`, "/v1/tokens", s.asClient, "grant_type=client_credentials&scope=app.read")
 }
 
 // invalidTokens alternates a forged token with a superseded one, which only the database can refuse.

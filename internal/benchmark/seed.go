@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"encoding/base64"
 	"errors"
 	"io"
 	"strconv"
@@ -11,7 +12,9 @@ import (
 	"github.com/postern-id/postern/cmd/postern/app"
 	"github.com/postern-id/postern/configs"
 	"github.com/postern-id/postern/internal/database"
+	"github.com/postern-id/postern/oauth"
 	"github.com/postern-id/postern/tokens"
+	"github.com/postern-id/postern/tokens/scope"
 )
 
 // device holds no pointers, so that a million of them cost the load generator's collector nothing.
@@ -38,6 +41,15 @@ func (s *site) seed(ctx context.Context, count int) error {
 		return err
 	}
 	defer a.Close()
+
+	client, err := a.OAuth.Register(ctx, "benchmark", oauth.Registration{
+		Name: "Benchmark", Type: oauth.Confidential, GrantTypes: []oauth.GrantType{oauth.ClientCredentials},
+		AllowedScopes: oauth.ScopesOf(scope.Stored("app.*")), DefaultScopes: oauth.ScopesOf(scope.Set{}),
+	})
+	if err != nil {
+		return err
+	}
+	s.asClient = "Authorization: Basic " + base64.StdEncoding.EncodeToString([]byte(client.ID+":"+client.Secret)) + "\r\n"
 
 	const batch = 2000
 	s.devices = make([]device, count)

@@ -25,6 +25,7 @@ type site struct {
 	env              []string
 	public, internal string
 	devices          []device
+	asClient         string // The header line with an OAuth client's credentials.
 	postgres         *testkit.Postgres
 	sink             *testkit.SMTP
 	mailboxes        sync.Map // From an address to the channel that waits for its code.

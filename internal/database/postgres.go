@@ -6,6 +6,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"maps"
 	"strconv"
 	"strings"
 	"sync"
@@ -51,11 +52,16 @@ func (db *DB) openPostgres(ctx context.Context, settings Settings) (gorm.Dialect
 		// A pooler hands each transaction another server, which knows no statement by name.
 		config.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
 	} else {
-		// Otherwise a query with a list of keys is planned anew each time, which costs more than running it.
-		config.RuntimeParams["plan_cache_mode"] = "force_generic_plan"
-		// A plan that was made while a table was empty must still be good when it is not.
-		config.RuntimeParams["enable_seqscan"] = "off"
-		config.RuntimeParams["jit"] = "off" // It would take the penalty on a scan for a sign of a long query.
+		maps.Copy(config.RuntimeParams, map[string]string{
+			// Otherwise a query with a list of keys is planned anew each time, which costs more than running it.
+			"plan_cache_mode": "force_generic_plan",
+			// A plan that was made while a table was empty must still be good when it is not.
+			"enable_seqscan": "off",
+			// Only a plain index scan learns to skip the dead rows that holds and mails leave by the thousand.
+			"enable_bitmapscan": "off",
+			// It would take the penalty on a scan for the sign of a long query.
+			"jit": "off",
+		})
 	}
 	db.pool = stdlib.OpenDB(*config)
 	db.pool.SetMaxOpenConns(settings.MaxConnections)

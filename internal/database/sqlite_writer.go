@@ -1,8 +1,8 @@
 package database
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"runtime/debug"
 )
@@ -11,7 +11,7 @@ import (
 const maxGroup = 128
 
 // sqliteWriter owns the one connection that writes. Transactions that are
-// waiting when it becomes free run one after another, each in a savepoint, and
+// waiting when it becomes free run one after another, and
 // share a commit and its fsync. None waits for a group to form.
 type sqliteWriter struct {
 	link    *sqliteLink
@@ -20,7 +20,7 @@ type sqliteWriter struct {
 }
 
 type sqliteJob struct {
-	work func() error
+	run  func() error
 	err  error
 	done chan struct{}
 }
@@ -42,25 +42,21 @@ func (w *sqliteWriter) stop() error {
 	return w.link.close()
 }
 
-func (w *sqliteWriter) write(ctx context.Context, use transaction) error {
-	return w.submit(ctx, func() error {
-		if err := w.exec(`SAVEPOINT job`); err != nil {
-			return err
-		}
-		err := w.guarded(ctx, use)
-		if err != nil {
-			if undo := w.exec(`ROLLBACK TO job`); undo != nil {
-				return groupError{errors.Join(err, undo)}
-			}
-		}
-		if release := w.exec(`RELEASE job`); release != nil {
-			return groupError{release}
-		}
-		return err
-	})
-}
-
 func (w *sqliteWriter) share(ctx context.Context, use transaction) error { return w.write(ctx, use) }
+
+func (w *sqliteWriter) write(ctx context.Context, use transaction) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	job := &sqliteJob{run: func() error { return w.guarded(ctx, use) }, done: make(chan struct{})}
+	select {
+	case w.jobs <- job:
+		<-job.done
+		return job.err
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
 
 // guarded keeps a panic in one transaction from ending the process.
 func (w *sqliteWriter) guarded(ctx context.Context, use transaction) (err error) {
@@ -76,46 +72,42 @@ func (w *sqliteWriter) guarded(ctx context.Context, use transaction) (err error)
 	return w.link.run(ctx, last)
 }
 
-// groupError is a failure after which nothing in the group can be committed.
-type groupError struct{ error }
-
-func (w *sqliteWriter) submit(ctx context.Context, work func() error) error {
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	job := &sqliteJob{work: work, done: make(chan struct{})}
-	select {
-	case w.jobs <- job:
-		<-job.done
-		return job.err
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-}
-
+// commit runs a group. Its first job needs no savepoint, which matters: one
+// that spans a large import makes each further statement slower than the last.
 func (w *sqliteWriter) commit(first *sqliteJob) {
 	group := []*sqliteJob{first}
 	err := w.exec(`BEGIN IMMEDIATE`)
-	for i := 0; err == nil && i < len(group); i++ {
-		group[i].err = group[i].work()
-		if fatal, ok := errors.AsType[groupError](group[i].err); ok {
-			err = fatal.error
-		} else if next := w.waiting(len(group)); next != nil {
-			group = append(group, next)
-		}
-	}
 	if err == nil {
-		err = w.exec(`COMMIT`)
+		err = first.run()
+	}
+	for err == nil {
+		job := w.waiting(len(group))
+		if job == nil {
+			err = w.exec(`COMMIT`)
+			break
+		}
+		group, err = append(group, job), w.join(job)
 	}
 	if err != nil {
 		_ = w.exec(`ROLLBACK`) // SQLite may have done so already.
 	}
 	for _, job := range group {
-		if err != nil {
-			job.err = err // Even a refusal may rest on a write that is now undone.
-		}
+		job.err = cmp.Or(err, job.err) // Even a refusal may rest on a write that is now undone.
 		close(job.done)
 	}
+}
+
+// join runs a job so that it can fail alone. After an error of join's own, nothing in the group can be committed.
+func (w *sqliteWriter) join(job *sqliteJob) error {
+	if err := w.exec(`SAVEPOINT job`); err != nil {
+		return err
+	}
+	if job.err = job.run(); job.err != nil {
+		if err := w.exec(`ROLLBACK TO job`); err != nil {
+			return fmt.Errorf("%w, after: %v", err, job.err) //nolint:errorlint // The job's refusal is not the others'.
+		}
+	}
+	return w.exec(`RELEASE job`)
 }
 
 // waiting returns a job that can join a group of the given size, or nil.

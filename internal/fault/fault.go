@@ -20,6 +20,7 @@ const (
 	InvalidEmail        Code = "invalid_email"
 	InvalidScope        Code = "invalid_scope"
 	InvalidCode         Code = "invalid_code"
+	InvalidCredentials  Code = "invalid_credentials"
 	InvalidToken        Code = "invalid_token"
 	InvalidRefreshToken Code = "invalid_refresh_token"
 	Untrusted           Code = "untrusted"
@@ -34,6 +35,21 @@ const (
 	RateLimited         Code = "rate_limited"
 	Unavailable         Code = "unavailable"
 	Internal            Code = "internal"
+)
+
+// The further refusals of OAuth 2.0 and OpenID Connect, under the names that those give them.
+const (
+	InvalidClient           Code = "invalid_client"
+	InvalidGrant            Code = "invalid_grant"
+	UnauthorizedClient      Code = "unauthorized_client"
+	UnsupportedGrantType    Code = "unsupported_grant_type"
+	UnsupportedResponseType Code = "unsupported_response_type"
+	InsufficientScope       Code = "insufficient_scope"
+	AccessDenied            Code = "access_denied"
+	LoginRequired           Code = "login_required"
+	ConsentRequired         Code = "consent_required"
+	RequestNotSupported     Code = "request_not_supported"
+	RequestURINotSupported  Code = "request_uri_not_supported"
 )
 
 // Error is a refusal. Its detail names the cause and is safe to show to the caller.

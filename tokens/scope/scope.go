@@ -15,6 +15,17 @@ import (
 // held and granted only by name.
 const Admin = "postern.admin"
 
+// The scopes of OpenID Connect. They ask who a user is, so every user can grant them to a client.
+const (
+	OpenID        = "openid"
+	Email         = "email"
+	Profile       = "profile"
+	OfflineAccess = "offline_access"
+)
+
+// Identity returns the scopes of OpenID Connect.
+func Identity() Set { return Set{OpenID + " " + Email + " " + Profile + " " + OfflineAccess} }
+
 // Limits on what Parse accepts.
 const (
 	maxWord  = 200

@@ -21,9 +21,11 @@ import (
 	"github.com/postern-id/postern/mailer"
 	"github.com/postern-id/postern/members"
 	"github.com/postern-id/postern/migrations"
+	"github.com/postern-id/postern/oauth"
 	"github.com/postern-id/postern/seats"
 	"github.com/postern-id/postern/signin"
 	"github.com/postern-id/postern/tokens"
+	"github.com/postern-id/postern/tokens/keys"
 )
 
 // Env is the world outside the process.
@@ -49,6 +51,8 @@ type App struct {
 	Directory *authenticators.Directory // Nil if none is configured.
 	Members   *members.Service
 	SignIn    *signin.Service
+	Keys      *keys.Ring
+	OAuth     *oauth.Service
 }
 
 // Open connects to the database, migrates it and builds the parts. It starts nothing.
@@ -100,11 +104,15 @@ func (a *App) wire(env Env) (err error) {
 	a.Seats = seats.New(a.DB, config.Seats)
 	a.Tokens = tokens.New(a.DB, a.Key, a.Trail, config.Tokens, config.SignIn.Everyone())
 	a.Members = members.New(members.Deps{
-		DB: a.DB, Seats: a.Seats, Tokens: a.Tokens, Trail: a.Trail, Log: a.Log,
+		DB: a.DB, Key: a.Key, Seats: a.Seats, Tokens: a.Tokens, Trail: a.Trail, Log: a.Log,
 		Whitelist: authenticators.NewWhitelist(config.Whitelist), Directory: a.Directory,
 	})
 	a.SignIn = signin.New(signin.Deps{DB: a.DB, Key: a.Key, Members: a.Members, Tokens: a.Tokens, Mailer: a.Mailer, Trail: a.Trail},
 		config.SignIn, config.Codes, config.Limits)
+	a.Keys = keys.New(a.DB, a.Key, a.Trail)
+	a.OAuth = oauth.New(oauth.Deps{
+		DB: a.DB, Key: a.Key, Tokens: a.Tokens, Keys: a.Keys, Trail: a.Trail, Issuer: func() string { return string(a.Config.PublicURL) },
+	}, config.OAuth)
 	return nil
 }
 

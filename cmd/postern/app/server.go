@@ -33,7 +33,9 @@ func (a *App) Listen(ctx context.Context) (s *Server, err error) {
 	a.Config.PublicURL = cmp.Or(a.Config.PublicURL, s.Public.URL())
 	a.Metrics.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), a.Seats)
 	s.PublicRouter, s.InternalRouter, err = handlers.New(a.Config.HTTP, handlers.Deps{
-		DB: a.DB, SignIn: a.SignIn, Tokens: a.Tokens, Secrets: a.Config.Secrets, Log: a.Log, Metrics: a.Metrics,
+		DB: a.DB, SignIn: a.SignIn, Tokens: a.Tokens, Members: a.Members, OAuth: a.OAuth, Keys: a.Keys,
+		Enabled: handlers.APIs{OAuth: a.Config.OAuth.Enabled},
+		Key:     a.Key, Brand: a.Config.Brand, Secrets: a.Config.Secrets, Log: a.Log, Metrics: a.Metrics,
 	})
 	if err != nil {
 		return nil, errors.Join(err, s.Public.Close(), s.Internal.Close())

@@ -31,7 +31,8 @@ func (a *App) startWork(ctx context.Context) (stop func()) {
 
 // Purge deletes what has expired.
 func (a *App) Purge(ctx context.Context) error {
-	return errors.Join(a.SignIn.Purge(ctx), a.Seats.Purge(ctx), a.Tokens.Purge(ctx), a.Trail.Purge(ctx), budget.Purge(ctx, a.DB))
+	return errors.Join(a.SignIn.Purge(ctx), a.Seats.Purge(ctx), a.Tokens.Purge(ctx), a.Trail.Purge(ctx), budget.Purge(ctx, a.DB),
+		a.OAuth.Maintain(ctx))
 }
 
 // SweepIfDue looks for leavers, unless a replica is doing so or just has.

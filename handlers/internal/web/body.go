@@ -5,10 +5,12 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"math"
 	"net/http"
 	"os"
 	"reflect"
 	"strings"
+	"time"
 	"unicode/utf8"
 
 	"github.com/gin-gonic/gin"
@@ -61,15 +63,21 @@ func ReadJSON[T any](c *gin.Context) (T, error) {
 // DecodeJSON decodes one JSON value. An unknown field is refused, because a
 // misspelt "scope" would otherwise grant or pass more than was meant.
 func DecodeJSON[T any](body []byte) (value T, err error) {
+	err = DecodeOver(body, &value)
+	return value, err
+}
+
+// DecodeOver is DecodeJSON into a value that keeps the fields which the body leaves out.
+func DecodeOver[T any](body []byte, value *T) error {
 	decoder := json.NewDecoder(bytes.NewReader(body))
 	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&value); err != nil {
-		return value, explainJSON(err)
+	if err := decoder.Decode(value); err != nil {
+		return explainJSON(err)
 	}
 	if len(bytes.TrimSpace(body[decoder.InputOffset():])) > 0 {
-		return value, fault.New(fault.InvalidRequest, "the body goes on after its JSON value")
+		return fault.New(fault.InvalidRequest, "the body goes on after its JSON value")
 	}
-	return value, nil
+	return nil
 }
 
 func explainJSON(err error) error {
@@ -120,4 +128,15 @@ func Required(fields ...string) error {
 		}
 	}
 	return nil
+}
+
+// Lifetime reads the optional field "lifetime", in seconds. Without one it is 0.
+func Lifetime(seconds *int64) (time.Duration, error) {
+	if seconds == nil {
+		return 0, nil
+	}
+	if *seconds < 1 {
+		return 0, fault.New(fault.InvalidRequest, "lifetime must be 1 second or more; leave it out for the default")
+	}
+	return time.Duration(min(*seconds, math.MaxInt64/int64(time.Second))) * time.Second, nil
 }

@@ -33,6 +33,9 @@ func RequestID(c *gin.Context) string {
 	return id
 }
 
+// AdminSecretActor is how the audit trail names whoever used secrets.admin.
+const AdminSecretActor = "admin secret"
+
 // Context returns the context for a call that changes something in the name of actor.
 func Context(c *gin.Context, actor string) context.Context {
 	return audit.WithOrigin(c.Request.Context(), audit.Origin{Actor: actor, IP: c.ClientIP(), RequestID: RequestID(c)})
@@ -67,8 +70,17 @@ func Authenticate(c *gin.Context, service *tokens.Service) (tokens.Identity, err
 		return tokens.Identity{}, fault.New(fault.InvalidToken, "send the auth token as Authorization: Bearer <auth_token>")
 	}
 	who, err := service.Validate(token)
-	if err == nil && basic && name != who.UserID && name != who.DeviceID {
+	if err == nil && basic && (name == "" || name != who.UserID && name != who.DeviceID) {
 		return tokens.Identity{}, tokens.WrongUser
+	}
+	return who, err
+}
+
+// AuthenticateDevice is Authenticate for what only the user's own devices may do.
+func AuthenticateDevice(c *gin.Context, service *tokens.Service) (tokens.Identity, error) {
+	who, err := Authenticate(c, service)
+	if who.ClientID != "" {
+		return tokens.Identity{}, fault.New(fault.Forbidden, "a token that was issued to an OAuth client cannot act on the account")
 	}
 	return who, err
 }

@@ -49,9 +49,9 @@ func Refusal(c *gin.Context, err error) *fault.Error {
 // Status returns the HTTP status that a refusal has unless its API says otherwise.
 func Status(code fault.Code) int {
 	switch code {
-	case fault.InvalidCode, fault.InvalidToken, fault.InvalidRefreshToken, fault.Untrusted:
+	case fault.InvalidCode, fault.InvalidToken, fault.InvalidRefreshToken, fault.Untrusted, fault.InvalidClient:
 		return http.StatusUnauthorized
-	case fault.DomainNotAllowed, fault.NotInDirectory, fault.NoSeats, fault.AccountDisabled, fault.Forbidden:
+	case fault.DomainNotAllowed, fault.NotInDirectory, fault.NoSeats, fault.AccountDisabled, fault.Forbidden, fault.InsufficientScope:
 		return http.StatusForbidden
 	case fault.NotFound:
 		return http.StatusNotFound

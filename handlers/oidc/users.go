@@ -1,0 +1,146 @@
+package oidc
+
+import (
+	"bytes"
+	"cmp"
+	"net/http"
+	"time"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/postern-id/postern/accounts"
+	"github.com/postern-id/postern/handlers/internal/web"
+	"github.com/postern-id/postern/internal/database"
+	"github.com/postern-id/postern/internal/fault"
+	"github.com/postern-id/postern/members"
+	"github.com/postern-id/postern/oauth"
+	"github.com/postern-id/postern/tokens/scope"
+)
+
+type keyRequest struct {
+	Lifetime *int64 `json:"lifetime"`
+}
+
+type keyResponse struct {
+	Key       string    `json:"api-key,omitempty"`
+	ID        string    `json:"id"`
+	Active    bool      `json:"active"`
+	CreatedAt time.Time `json:"created_at"`
+	ExpiresAt time.Time `json:"expires_at"`
+}
+
+func writeKey(c *gin.Context, status int, key oauth.APIKey) {
+	c.JSON(status, keyResponse{key.Secret, key.ID, key.Active, key.CreatedAt, key.ExpiresAt})
+}
+
+func (a API) newKey(c *gin.Context, who caller) error {
+	if who.userID == "" {
+		return fault.New(fault.Forbidden, "an API key belongs to a user, and the admin secret is none")
+	}
+	var request keyRequest
+	body, err := web.ReadBody(c)
+	if len(bytes.TrimSpace(body)) > 0 {
+		err = web.DecodeOver(body, &request)
+	}
+	lifetime, tooShort := web.Lifetime(request.Lifetime)
+	if err = cmp.Or(err, tooShort); err != nil {
+		return err
+	}
+	key, err := a.OAuth.NewKey(web.Context(c, who.name()), who.userID, lifetime)
+	if err != nil {
+		return err
+	}
+	c.Header("Location", a.OAuth.Issuer()+"/v1/api-keys/"+key.Secret)
+	writeKey(c, http.StatusCreated, key)
+	return nil
+}
+
+// ownKey returns the key in the path, if it is the caller's or they are an administrator.
+func (a API) ownKey(c *gin.Context, who caller) (oauth.APIKey, error) {
+	key, err := a.OAuth.Key(c.Request.Context(), c.Param("key"))
+	if err == nil && !who.admin && key.UserID != who.userID {
+		return key, fault.New(fault.NotFound, "there is no such API key")
+	}
+	return key, err
+}
+
+func (a API) readKey(c *gin.Context, who caller) error {
+	key, err := a.ownKey(c, who)
+	if err == nil {
+		writeKey(c, http.StatusOK, key)
+	}
+	return err
+}
+
+type revocation struct {
+	Active *bool `json:"active"`
+}
+
+func (r revocation) revokes() bool { return r.Active != nil && !*r.Active }
+
+func decodePatch[T any](c *gin.Context) (patch T, err error) {
+	body, err := readPatch(c)
+	if err == nil {
+		err = web.DecodeOver(body, &patch)
+	}
+	return patch, err
+}
+
+func (a API) revokeKey(c *gin.Context, who caller) error {
+	patch, err := decodePatch[revocation](c)
+	if err != nil || !patch.revokes() {
+		return cmp.Or(err, error(fault.New(fault.InvalidRequest, "active must be false: a key can only be revoked")))
+	}
+	key, err := a.ownKey(c, who)
+	if err != nil {
+		return err
+	}
+	if err := a.OAuth.RevokeKey(web.Context(c, who.name()), key); err != nil {
+		return err
+	}
+	key.Active = false
+	writeKey(c, http.StatusOK, key)
+	return nil
+}
+
+type userPatch struct {
+	revocation
+	Groups *[]string       `json:"groups"`
+	Posix  *accounts.Posix `json:"posix"`
+	Scope  *scope.Set      `json:"scope"`
+}
+
+type userResponse struct {
+	UserID string          `json:"user_id"`
+	Scope  scope.Set       `json:"scope"`
+	Groups []string        `json:"groups"`
+	Posix  *accounts.Posix `json:"posix,omitempty"`
+}
+
+func (a API) patchUser(c *gin.Context, who caller) error {
+	patch, err := decodePatch[userPatch](c)
+	if err != nil {
+		return err
+	}
+	ctx, id := web.Context(c, who.name()), c.Param("id")
+	if change := (members.Change{Groups: patch.Groups, Posix: patch.Posix, Scope: patch.Scope}); change != (members.Change{}) {
+		_, err = a.Members.Update(ctx, members.Authority{Scope: scope.Stored(scope.Admin)}, id, change)
+	}
+	if err == nil && patch.revokes() {
+		err = a.OAuth.RevokeUser(ctx, id)
+	}
+	if err != nil {
+		return err
+	}
+	return a.DB.View(ctx, func(tx *database.Tx) error {
+		user, err := accounts.Get(tx, id)
+		if err != nil {
+			return err
+		}
+		profile, err := accounts.ProfileOf(tx, id)
+		if err == nil {
+			c.JSON(http.StatusOK, userResponse{id, user.OwnScope, profile.Groups, profile.Posix})
+		}
+		return err
+	})
+}

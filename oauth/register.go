@@ -1,0 +1,106 @@
+package oauth
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"slices"
+	"time"
+
+	"github.com/postern-id/postern/internal/audit"
+	"github.com/postern-id/postern/internal/database"
+	"github.com/postern-id/postern/internal/ids"
+	"github.com/postern-id/postern/internal/secrets"
+)
+
+// revocationPatience allows for a client with millions of tokens.
+const revocationPatience = 5 * time.Minute
+
+// Register adds a client. A confidential one is returned with its secret, which is not stored.
+func (s *Service) Register(ctx context.Context, by string, registration Registration) (Client, error) {
+	return s.saveClient(ctx, ids.New(clientPrefix, s.deps.DB.Now()), by, func(c *Client) error {
+		if c.Registration = registration; c.Type == Confidential {
+			c.Secret = NewSecret()
+		}
+		return nil
+	})
+}
+
+// NewSecret returns a client secret.
+func NewSecret() string { return secrets.Random(clientSecretPrefix) }
+
+// Update lets change edit a client's Registration, Active and Secret. If the
+// client is switched off, or loses a scope or a grant, its tokens end.
+func (s *Service) Update(ctx context.Context, id string, change func(*Client) error) (Client, error) {
+	before, err := s.Client(id)
+	if err != nil {
+		return Client{}, err
+	}
+	return s.saveClient(ctx, id, "", func(c *Client) error {
+		if err := change(c); err != nil {
+			return err
+		}
+		if c.Type != before.Type {
+			return invalid("type cannot be changed; register another client")
+		}
+		return nil
+	})
+}
+
+// saveClient applies change to the client with that id or, if there is none, to a new one.
+func (s *Service) saveClient(ctx context.Context, id, by string, change func(*Client) error) (Client, error) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), revocationPatience)
+	defer cancel()
+	return database.Write(ctx, s.deps.DB, func(tx *database.Tx) (Client, error) {
+		tx.Lock("clients")
+		found, err := queryClients(tx, `WHERE id = ?`, id)
+		if err != nil {
+			return Client{}, err
+		}
+		client := append(found, Client{ID: id, Active: true, CreatedAt: tx.Now, CreatedBy: by})[0]
+		// Decoding JSON into the client would write over the lists that it shares with a plain copy.
+		before := Registration{Type: client.Type, AllowedScopes: client.AllowedScopes, GrantTypes: slices.Clone(client.GrantTypes)}
+		if err := change(&client); err != nil {
+			return Client{}, err
+		}
+		if err := s.storeClient(tx, &client); err != nil {
+			return Client{}, err
+		}
+		event := audit.Event{Kind: audit.ClientSaved, Subject: id, Detail: client.Name}
+		tx.Exec(`DELETE FROM oauth_codes WHERE client_id = ? AND session_id = 0`, id)
+		if !client.Active || len(found) > 0 && client.narrows(before) {
+			event.Kind = audit.ClientRevoked
+			s.deps.Tokens.EndClient(tx, id)
+			tx.Exec(`DELETE FROM consents WHERE client_id = ?`, id)
+		}
+		s.deps.Trail.Record(tx, event)
+		return client, nil
+	})
+}
+
+func (r *Registration) narrows(before Registration) bool {
+	return !r.AllowedScopes.set.Covers(before.AllowedScopes.set) ||
+		slices.ContainsFunc([]GrantType{AuthorizationCode, RefreshToken, ClientCredentials}, func(g GrantType) bool { return before.Allows(g) && !r.Allows(g) })
+}
+
+func (s *Service) storeClient(tx *database.Tx, c *Client) error {
+	if err := c.check(); err != nil {
+		return err
+	}
+	if taken, err := tx.Query(`SELECT 1 FROM clients WHERE name = ? AND id <> ?`, c.Name, c.ID).Scan(new(int)); taken || err != nil {
+		return cmp.Or(err, invalid("name is not unique: another client is called %q", c.Name))
+	}
+	if c.Secret != "" {
+		if c.Type == Public {
+			return invalid("a public client has no secret")
+		}
+		c.secretHash = s.hash(c.Secret)
+	}
+	registration, err := json.Marshal(c.Registration)
+	tx.Exec(`INSERT INTO clients (id, name, secret_hash, registration, audience, active, created_at, created_by, revision)
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, 1 + (`+selectRevision+`))
+		ON CONFLICT (id) DO UPDATE SET name = excluded.name, secret_hash = excluded.secret_hash, registration = excluded.registration,
+			audience = excluded.audience, active = excluded.active, revision = excluded.revision`,
+		c.ID, c.Name, c.secretHash, string(registration), !c.AudienceFor.set.IsEmpty(), c.Active, c.CreatedAt.UnixMilli(), c.CreatedBy)
+	return err
+}

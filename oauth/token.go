@@ -1,0 +1,87 @@
+package oauth
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/postern-id/postern/internal/database"
+	"github.com/postern-id/postern/internal/fault"
+	"github.com/postern-id/postern/tokens"
+	"github.com/postern-id/postern/tokens/scope"
+)
+
+// GrantType names a way to get a token.
+type GrantType string
+
+// The grant types that a client can be registered for.
+const (
+	AuthorizationCode GrantType = "authorization_code"
+	RefreshToken      GrantType = "refresh_token"
+	ClientCredentials GrantType = "client_credentials"
+)
+
+// Issued is what a grant gives.
+type Issued struct {
+	tokens.Pair
+	// IDToken is empty unless the scope has openid.
+	IDToken string
+}
+
+// Grant is one request for a token.
+type Grant struct {
+	// Type is the grant that the client must be registered for.
+	Type GrantType
+	// Scope is what the request asks for, which the client must be allowed. It may be empty.
+	Scope scope.Set
+	// Redeem issues the tokens, once the client and the scope have passed.
+	Redeem func(ctx context.Context, client Client) (Issued, error)
+}
+
+// Token is the one way to a client's tokens, other than the implicit flow.
+func (s *Service) Token(ctx context.Context, given Credentials, grant Grant) (Issued, error) {
+	client, err := s.Authenticate(given)
+	if err != nil {
+		return Issued{}, err
+	}
+	if !client.Allows(grant.Type) {
+		return Issued{}, fault.New(fault.UnauthorizedClient, "the client is not registered for the grant %s", grant.Type)
+	}
+	if err := client.checkScope(grant.Scope); err != nil {
+		return Issued{}, err
+	}
+	return grant.Redeem(ctx, client)
+}
+
+// ClientGrant gives a client a token of its own. With no scope, it gets its default.
+func (s *Service) ClientGrant(wanted scope.Set) Grant {
+	return Grant{ClientCredentials, wanted, func(ctx context.Context, client Client) (Issued, error) {
+		return database.Share(ctx, s.deps.DB, func(tx *database.Tx) (Issued, error) {
+			if err := holdClient(tx, client); err != nil {
+				return Issued{}, err
+			}
+			return Issued{Pair: s.deps.Tokens.IssueToClient(tx, s.grant(client, Owner{}, cmp.Or(wanted, client.DefaultScopes.set)))}, nil
+		})
+	}}
+}
+
+// RefreshGrant trades a refresh token, for the whole grant or for a part of its scope.
+func (s *Service) RefreshGrant(token string, wanted scope.Set) Grant {
+	return Grant{RefreshToken, wanted, func(ctx context.Context, client Client) (Issued, error) {
+		pair, err := s.deps.Tokens.RefreshClient(ctx, client.ID, token, wanted)
+		if fault.CodeOf(err) == fault.InvalidRefreshToken {
+			return Issued{}, fault.New(fault.InvalidGrant, "%v", err)
+		} else if err != nil {
+			return Issued{}, err
+		}
+		return s.withIDToken(ctx, client, pair, terms{})
+	}}
+}
+
+// Revoke ends one of the client's own tokens (RFC 7009).
+func (s *Service) Revoke(ctx context.Context, given Credentials, token string) error {
+	client, err := s.Authenticate(given)
+	if err != nil {
+		return err
+	}
+	return s.deps.Tokens.RevokeForClient(ctx, client.ID, token)
+}
