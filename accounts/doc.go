@@ -1,6 +1,6 @@
-// Package accounts owns users and their addresses.
+// Package accounts owns users, with their addresses, groups, POSIX data and passwords.
 //
-// A user has an opaque id and any number of addresses; an address belongs to
-// at most one user. Making, enabling and disabling an account also moves a
-// seat, so callers outside the members package do not do those here.
+// A user has an opaque id, an optional user name and any number of addresses; an
+// address belongs to at most one user. Changes to an account also move seats, end
+// tokens and are audited, so callers outside the members package only read here.
 package accounts

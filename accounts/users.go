@@ -24,12 +24,16 @@ type User struct {
 	// Email is the primary address. It is empty if the user has none.
 	Email string
 	Name  string
+	// Username is unique and case-sensitive. It is empty if the user has none.
+	Username string
 	// DirectoryID is the stable id of the user's directory entry, if there is one.
 	DirectoryID string
 	// Unconfirmed is true from a sign-in that the directory did not vouch for, until it next does.
 	Unconfirmed bool
 	DisabledBy  Disabler
-	// HeldScope is what the user holds beyond the scopes of every account.
+	// OwnScope is what the user was given in person.
+	OwnScope scope.Set
+	// HeldScope is what the user holds beyond the scopes of every account: their own and their groups'.
 	HeldScope scope.Set
 	CreatedAt int64
 }
@@ -75,7 +79,7 @@ func Untied(tx *database.Tx, after string, limit int) ([]User, error) {
 	return list(tx, selectUsers+`WHERE id > ? AND directory_id = '' ORDER BY id LIMIT ?`, after, limit)
 }
 
-const selectUsers = `SELECT id, email, name, directory_id, unconfirmed, disabled_by, held_scope, created_at FROM users `
+const selectUsers = `SELECT id, email, name, username, directory_id, unconfirmed, disabled_by, own_scope, held_scope, created_at FROM users `
 
 func find(tx *database.Tx, query, key string) (User, bool, error) {
 	users, err := list(tx, query, key)
@@ -89,22 +93,30 @@ func list(tx *database.Tx, query string, args ...any) ([]User, error) {
 	var users []User
 	err := tx.Query(query, args...).Each(func(row database.Scanner) error {
 		var u User
-		var held string
-		err := row.Scan(&u.ID, &u.Email, &u.Name, &u.DirectoryID, &u.Unconfirmed, (*string)(&u.DisabledBy), &held, &u.CreatedAt)
-		u.HeldScope = scope.Stored(held)
+		var own, held string
+		err := row.Scan(&u.ID, &u.Email, &u.Name, &u.Username, &u.DirectoryID, &u.Unconfirmed, (*string)(&u.DisabledBy), &own, &held, &u.CreatedAt)
+		u.OwnScope, u.HeldScope = scope.Stored(own), scope.Stored(held)
 		users = append(users, u)
 		return err
 	})
 	return users, err
 }
 
-// Create adds a user with one address, which nobody else may have.
+// Create adds a user with one address, which nobody else may have, or with none if it is zero.
 func Create(tx *database.Tx, addr Address) User {
 	user := User{ID: ids.New(userPrefix, tx.Now), Email: addr.String(), CreatedAt: tx.Now.UnixMilli()}
 	tx.Exec(`INSERT INTO users (id, email, name, directory_id, unconfirmed, disabled_by, held_scope, created_at)
 		VALUES (?, ?, '', '', FALSE, '', '', ?)`, user.ID, user.Email, user.CreatedAt)
-	addAddress(tx, user.ID, addr)
+	if !addr.IsZero() {
+		addAddress(tx, user.ID, addr)
+	}
 	return user
+}
+
+// Delete removes a user and all that is theirs, and reports whether they were enabled at that moment.
+func Delete(tx *database.Tx, userID string) (wasEnabled bool, err error) {
+	_, err = tx.Query(`DELETE FROM users WHERE id = ? RETURNING disabled_by = ''`, userID).Scan(&wasEnabled)
+	return wasEnabled, err
 }
 
 // Tie binds a user to a directory entry that has just vouched for them, and takes the name from it.

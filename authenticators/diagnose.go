@@ -27,6 +27,9 @@ func (d *Directory) diagnose(ctx context.Context, s server) error {
 	if err == nil {
 		_, err = alone.newGate(ctx)
 	}
+	if err == nil {
+		_, err = alone.newMapper(ctx, gate{})
+	}
 	if err != nil && !strings.HasPrefix(err.Error(), s.String()) {
 		return fmt.Errorf("%s: %w", s, err)
 	}

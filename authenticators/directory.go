@@ -34,6 +34,10 @@ type Entry struct {
 	Name string `json:"name"`
 	// Addresses has 1 to 100 elements, the primary first. No other enabled person carries any of them.
 	Addresses []accounts.Address `json:"addresses"`
+	// Groups are the names of the person's groups under ldap.groups_dn, sorted.
+	Groups []string `json:"groups,omitempty"`
+	// Posix is nil unless the entry has a user name, a uidNumber and a gidNumber.
+	Posix *accounts.Posix `json:"posix,omitempty"`
 }
 
 // Directory asks an LDAP directory or Active Directory about people. It is safe for concurrent use.
@@ -109,6 +113,13 @@ func (d *Directory) Find(ctx context.Context, address accounts.Address) (Entry, 
 		return Entry{}, err
 	case !member:
 		return Entry{}, fault.New(fault.NotInDirectory, "the directory entry for this address is not in the group that may sign in")
+	}
+	mapper, err := d.newMapper(ctx, gate)
+	if err == nil {
+		err = mapper.complete(ctx, &entry, person)
+	}
+	if err != nil {
+		return Entry{}, err
 	}
 	return entry, nil
 }

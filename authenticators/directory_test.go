@@ -15,6 +15,7 @@ type behaviours map[string]func(*testing.T, *testkit.Directory)
 func TestOpenLDAP(t *testing.T) {
 	runOn(t, testkit.StartSlapd(t), behaviours{
 		"POSIXAndUniqueMembersCount":   posixAndUniqueMembersCount,
+		"OverlongGroupNameIsLeftOut":   overlongGroupNameIsLeftOut,
 		"AddressesAreBounded":          addressesAreBounded,
 		"CustomAttributesAreRespected": customAttributesAreRespected,
 	})
@@ -38,6 +39,8 @@ func runOn(t *testing.T, server *testkit.Directory, own behaviours) {
 		"SharedAddressesBelongToNobody":   sharedAddressesBelongToNobody,
 		"NestedGroupsAdmitAndCyclesEnd":   nestedGroupsAdmitAndCyclesEnd,
 		"ReviewFollowsPeopleNotAddresses": reviewFollowsPeopleNotAddresses,
+		"OnlyGroupsInTheSubtreeAreMapped": onlyGroupsInTheSubtreeAreMapped,
+		"POSIXAccountNeedsAllItsParts":    posixAccountNeedsAllItsParts,
 		"DiagnoseNamesTheSetting":         diagnoseNamesTheSetting,
 	}} {
 		for name, test := range set {
@@ -171,6 +174,7 @@ func diagnoseNamesTheSetting(t *testing.T, server *testkit.Directory) {
 		{"ldap.bind_dn", func(s *DirectorySettings) { s.BindDN, s.BindPassword = "", "" }},
 		{"check ldap.base_dn", func(s *DirectorySettings) { s.BaseDN = "ou=none," + s.BaseDN }},
 		{"ldap.required_group", requiring("cn=none," + server.GroupsDN)},
+		{"ldap.groups_dn", mapping("ou=none," + server.BaseDN)},
 		{"ldap.filter", func(s *DirectorySettings) { s.Filter = "(cn=none)" }},
 		{"ldap.id_attribute", func(s *DirectorySettings) { s.IDAttribute = "employeeNumber" }},
 	} {

@@ -14,7 +14,7 @@ import (
 const maxGroups = 10_000
 
 func membershipAttributes() []string {
-	return []string{"uid", "gidNumber", "objectSid", "primaryGroupID"}
+	return []string{"uid", "uidNumber", "gidNumber", "objectSid", "primaryGroupID"}
 }
 
 // gate applies ldap.required_group during one look-up or review. The zero gate admits everybody.
@@ -30,19 +30,28 @@ func (d *Directory) newGate(ctx context.Context) (gate, error) {
 	if name == "" {
 		return gate{}, nil
 	}
-	found, err := d.searchAll(ctx, oneEntry(name, "ldap.required_group", "cn"))
+	group, err := d.locate(ctx, name, "ldap.required_group")
 	if err != nil {
 		return gate{}, err
 	}
-	if len(found) == 0 {
-		return gate{}, fmt.Errorf("the directory hides %q from ldap.bind_dn; check ldap.required_group", name)
-	}
-	group, err := ldap.ParseDN(found[0].DN)
-	if err != nil {
-		return gate{}, fmt.Errorf("ldap.required_group: %w", err)
-	}
-	walk, err := d.newGroupWalk(ctx, group)
+	walk, err := d.newGroupWalk(ctx, group, "ldap.required_group")
 	return gate{group, walk}, err
+}
+
+// locate returns the DN in a setting as the server spells it.
+func (d *Directory) locate(ctx context.Context, name, setting string) (*ldap.DN, error) {
+	found, err := d.searchAll(ctx, oneEntry(name, setting, "cn"))
+	if err != nil {
+		return nil, err
+	}
+	if len(found) == 0 {
+		return nil, fmt.Errorf("the directory hides %q from ldap.bind_dn; check %s", name, setting)
+	}
+	dn, err := ldap.ParseDN(found[0].DN)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", setting, err)
+	}
+	return dn, nil
 }
 
 func (g gate) admits(ctx context.Context, person *ldap.Entry) (bool, error) {
@@ -66,13 +75,14 @@ func (g gate) admits(ctx context.Context, person *ldap.Entry) (bool, error) {
 type groupWalk struct {
 	directory *Directory
 	root      string
+	setting   string                   // The key that the walk is for.
 	answers   map[string][]*ldap.Entry // By filter.
 }
 
 // newGroupWalk returns a walk over the whole naming context that holds inside,
 // because ldap.base_dn often covers the people but not their groups.
-func (d *Directory) newGroupWalk(ctx context.Context, inside *ldap.DN) (*groupWalk, error) {
-	found, err := d.searchAll(ctx, oneEntry("", "ldap.required_group", "namingContexts"))
+func (d *Directory) newGroupWalk(ctx context.Context, inside *ldap.DN, setting string) (*groupWalk, error) {
+	found, err := d.searchAll(ctx, oneEntry("", setting, "namingContexts"))
 	if err != nil {
 		return nil, err
 	}
@@ -81,11 +91,11 @@ func (d *Directory) newGroupWalk(ctx context.Context, inside *ldap.DN) (*groupWa
 		candidates = rootDSE.GetEqualFoldAttributeValues("namingContexts")
 	}
 	for _, root := range append(candidates, d.settings.BaseDN) {
-		if dn, err := ldap.ParseDN(root); err == nil && dn.AncestorOfFold(inside) {
-			return &groupWalk{directory: d, root: root, answers: map[string][]*ldap.Entry{}}, nil
+		if dn, err := ldap.ParseDN(root); err == nil && holds(dn, inside) {
+			return &groupWalk{directory: d, root: root, setting: setting, answers: map[string][]*ldap.Entry{}}, nil
 		}
 	}
-	return nil, fmt.Errorf("the server names no naming context that holds %q; widen ldap.base_dn to cover ldap.required_group", inside)
+	return nil, fmt.Errorf("the server names no naming context that holds %q; widen ldap.base_dn to cover %s", inside, setting)
 }
 
 // groupsOf yields each group of a person once, the nearest first. An error ends the sequence.
@@ -96,7 +106,7 @@ func (w *groupWalk) groupsOf(ctx context.Context, person *ldap.Entry) iter.Seq2[
 			size := min(len(pending), batchSize)
 			groups, err := w.matching(ctx, anyOf(pending[:size]...))
 			if err == nil && len(seen) > maxGroups {
-				err = fmt.Errorf("%q is in more than %d groups, too many to look for ldap.required_group", person.DN, maxGroups)
+				err = fmt.Errorf("%q is in more than %d groups, too many to follow for %s", person.DN, maxGroups, w.setting)
 			}
 			if err != nil {
 				yield(nil, err)
@@ -122,7 +132,7 @@ func (w *groupWalk) matching(ctx context.Context, filter string) ([]*ldap.Entry,
 		return groups, nil
 	}
 	groups, err := w.directory.searchAll(ctx, query{
-		base: w.root, setting: "ldap.required_group", scope: ldap.ScopeWholeSubtree, filter: filter, attributes: []string{"cn"}, limit: maxEntries,
+		base: w.root, setting: w.setting, scope: ldap.ScopeWholeSubtree, filter: filter, attributes: []string{"cn", "gidNumber"}, limit: maxEntries,
 	})
 	if err == nil {
 		w.answers[filter] = groups
@@ -148,6 +158,9 @@ func directGroups(person *ldap.Entry) []string {
 	}
 	return filters
 }
+
+// holds reports whether dn is the root of a subtree or lies below it.
+func holds(root, dn *ldap.DN) bool { return root.EqualFold(dn) || root.AncestorOfFold(dn) }
 
 // listing matches the groups that name dn as a member.
 func listing(dn string) string { return anyOf(equals("member", dn), equals("uniqueMember", dn)) }

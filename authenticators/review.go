@@ -27,8 +27,12 @@ func (d *Directory) Review(ctx context.Context, ids []string) (map[string]Entry,
 	if err != nil {
 		return nil, err
 	}
+	mapper, err := d.newMapper(ctx, gate)
+	if err != nil {
+		return nil, err
+	}
 	for batch := range slices.Chunk(ids, batchSize) {
-		entries, err := d.admitted(ctx, gate, batch)
+		entries, err := d.admitted(ctx, gate, mapper, batch)
 		if err != nil {
 			return nil, err
 		}
@@ -45,7 +49,7 @@ func (d *Directory) Review(ctx context.Context, ids []string) (map[string]Entry,
 }
 
 // admitted returns the enabled people among ids who pass the gate.
-func (d *Directory) admitted(ctx context.Context, gate gate, ids []string) ([]Entry, error) {
+func (d *Directory) admitted(ctx context.Context, gate gate, mapper *mapper, ids []string) ([]Entry, error) {
 	people, err := d.searchAll(ctx, d.people(d.settings.Filter, d.schema.idFilter(ids)))
 	if err != nil {
 		return nil, err
@@ -67,6 +71,9 @@ func (d *Directory) admitted(ctx context.Context, gate gate, ids []string) ([]En
 			return nil, err
 		}
 		if member && slices.Contains(ids, entry.ID) {
+			if err := mapper.complete(ctx, &entry, person); err != nil {
+				return nil, err
+			}
 			entries = append(entries, entry)
 		}
 	}

@@ -92,6 +92,7 @@ func TestBadSettingsAreNamed(t *testing.T) {
 		{"ldap.bind_dn", func(s *DirectorySettings) { s.BindDN = "" }},
 		{"ldap.base_dn", func(s *DirectorySettings) { s.BaseDN = "" }},
 		{"ldap.required_group", requiring("staff")},
+		{"ldap.groups_dn", mapping("groups")},
 		{"ldap.timeout", func(s *DirectorySettings) { s.Timeout = 0 }},
 		{"ldap.pool_size", func(s *DirectorySettings) { s.PoolSize = 0 }},
 		{"ldap.filter", func(s *DirectorySettings) { s.Filter = "" }},

@@ -20,8 +20,7 @@ const (
 	proxyAddresses = "proxyAddresses"
 	objectGUID     = "objectGUID"
 
-	maxIDBytes   = 255
-	maxNameRunes = 200
+	maxIDBytes = 255
 )
 
 // schema says where entries keep their id, name and addresses.
@@ -100,7 +99,7 @@ func (s schema) nameOf(e *ldap.Entry) string {
 		return r
 	}, cmp.Or(first(e, s.name), first(e, "cn")))
 	runes := []rune(strings.Join(strings.Fields(name), " "))
-	return strings.TrimSpace(string(runes[:min(len(runes), maxNameRunes)]))
+	return strings.TrimSpace(string(runes[:min(len(runes), accounts.MaxName)]))
 }
 
 // addressesOf returns each of an entry's valid addresses once, the primary first.

@@ -40,6 +40,7 @@ type DirectorySettings struct {
 	IDAttribute    string   `key:"id_attribute"`
 	NameAttribute  string   `key:"name_attribute"`
 	RequiredGroup  string   `key:"required_group"`
+	GroupsDN       string   `key:"groups_dn"`
 
 	SweepInterval   time.Duration `key:"sweep_interval"`
 	SweepMaxPercent int           `key:"sweep_max_percent"`
@@ -71,8 +72,8 @@ func (s DirectorySettings) Check() error {
 	}
 	if !s.Enabled() {
 		// A forgotten URL would otherwise open the door to everybody.
-		require(s.BaseDN == "" && s.BindDN == "" && s.RequiredGroup == "",
-			"ldap.url is empty, so no directory would be asked; set it, or remove ldap.base_dn, ldap.bind_dn and ldap.required_group")
+		require(s.BaseDN == "" && s.BindDN == "" && s.RequiredGroup == "" && s.GroupsDN == "",
+			"ldap.url is empty, so no directory would be asked; set it, or remove ldap.base_dn, ldap.bind_dn, ldap.required_group and ldap.groups_dn")
 		return errors.Join(errs...)
 	}
 	_, err := parseServers(s.URLs)
@@ -84,6 +85,7 @@ func (s DirectorySettings) Check() error {
 	require(isDN(s.BaseDN), "ldap.base_dn is %q; write a distinguished name such as dc=example,dc=com", s.BaseDN)
 	require(s.RequiredGroup == "" || isDN(s.RequiredGroup),
 		"ldap.required_group is %q; write a distinguished name such as cn=staff,ou=groups,dc=example,dc=com", s.RequiredGroup)
+	require(s.GroupsDN == "" || isDN(s.GroupsDN), "ldap.groups_dn is %q; write a distinguished name such as ou=groups,dc=example,dc=com", s.GroupsDN)
 	require(s.Timeout > 0 && s.Timeout <= time.Minute, "ldap.timeout is %s; use more than 0s and at most 1m", s.Timeout)
 	require(s.PoolSize >= 1 && s.PoolSize <= maxPoolSize, "ldap.pool_size is %d; use 1 to %d", s.PoolSize, maxPoolSize)
 

@@ -104,6 +104,9 @@ func (s *Service) Enter(tx *database.Tx, addr accounts.Address, admission Admiss
 		}
 		return user, user.CheckEnabled()
 	}
+	if admission.Entry != nil && len(admission.Entry.Groups) > 0 {
+		accounts.LockRights(tx) // It must come before the seats.
+	}
 	if err := s.deps.Seats.Take(tx, holder(addr, admission.Entry)); err != nil {
 		return user, err
 	}

@@ -1,12 +1,14 @@
 package members
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/postern-id/postern/accounts"
 	"github.com/postern-id/postern/authenticators"
 	"github.com/postern-id/postern/internal/audit"
 	"github.com/postern-id/postern/internal/database"
+	"github.com/postern-id/postern/tokens/scope"
 )
 
 // resolve returns the account that an address signs in, if there is one. With
@@ -50,16 +52,24 @@ func (s *Service) createFromEntry(tx *database.Tx, addr accounts.Address, entry 
 		return accounts.User{}, err
 	}
 	entry.Addresses = addrs
-	return tie(tx, accounts.Create(tx, addr), entry), nil
+	return s.mirror(tx, tie(tx, accounts.Create(tx, addr), entry), accounts.Profile{}, entry)
 }
 
-// follow gives an account the name and addresses that its entry has now.
+// follow gives an account the name, addresses, groups and POSIX account that its entry has now.
 func (s *Service) follow(tx *database.Tx, user accounts.User, entry authenticators.Entry) (accounts.User, error) {
 	own, err := accounts.Addresses(tx, user.ID)
 	if err != nil {
 		return user, err
 	}
-	if entry.Addresses, err = s.claim(tx, user.ID, entry.Addresses); err != nil || upToDate(user, own[user.ID], entry) {
+	profiles, err := accounts.ProfilesFrom(tx, accounts.FromDirectory, user.ID)
+	if err != nil {
+		return user, err
+	}
+	profile := profiles[user.ID]
+	if !slices.Equal(profile.Groups, entry.Groups) {
+		accounts.LockRights(tx) // It must come before any row.
+	}
+	if entry.Addresses, err = s.claim(tx, user.ID, entry.Addresses); err != nil || upToDate(user, own[user.ID], profile, entry) {
 		return user, err
 	}
 	if !containsAll(entry.Addresses, own[user.ID]) {
@@ -68,7 +78,27 @@ func (s *Service) follow(tx *database.Tx, user accounts.User, entry authenticato
 		}
 	}
 	s.deps.Trail.Record(tx, audit.Event{Kind: audit.AccountUpdated, UserID: user.ID, Subject: user.Email, Detail: "from the directory"})
-	return tie(tx, user, entry), nil
+	return s.mirror(tx, tie(tx, user, entry), profile, entry)
+}
+
+// mirror replaces what the directory said of a user's groups and POSIX account
+// with what it says now. If the groups differ, the caller has locked the rights.
+func (s *Service) mirror(tx *database.Tx, user accounts.User, old accounts.Profile, entry authenticators.Entry) (accounts.User, error) {
+	if !old.Posix.Equal(entry.Posix) {
+		if err := accounts.SetPosix(tx, user.ID, accounts.FromDirectory, entry.Posix); err != nil {
+			return user, err
+		}
+	}
+	if slices.Equal(old.Groups, entry.Groups) {
+		return user, nil
+	}
+	if err := s.join(tx, Authority{scope.Stored(scope.Admin)}, user.ID, accounts.FromDirectory, entry.Groups); err != nil {
+		return user, err
+	}
+	s.deps.Trail.Record(tx, audit.Event{
+		Kind: audit.AccountUpdated, UserID: user.ID, Subject: user.Email, Detail: fmt.Sprintf("groups %v, from the directory", entry.Groups),
+	})
+	return accounts.Get(tx, user.ID)
 }
 
 func tie(tx *database.Tx, user accounts.User, entry authenticators.Entry) accounts.User {
@@ -114,9 +144,10 @@ func (s *Service) claim(tx *database.Tx, userID string, wanted []accounts.Addres
 	return claimed, nil
 }
 
-func upToDate(user accounts.User, own []accounts.Address, entry authenticators.Entry) bool {
+func upToDate(user accounts.User, own []accounts.Address, profile accounts.Profile, entry authenticators.Entry) bool {
 	return user.DirectoryID == entry.ID && !user.Unconfirmed && user.Name == entry.Name && user.Email == primary(entry.Addresses) &&
-		len(own) == len(entry.Addresses) && containsAll(own, entry.Addresses)
+		len(own) == len(entry.Addresses) && containsAll(own, entry.Addresses) &&
+		slices.Equal(profile.Groups, entry.Groups) && profile.Posix.Equal(entry.Posix)
 }
 
 func containsAll(list, wanted []accounts.Address) bool {

@@ -1,7 +1,8 @@
-// Package members decides who has an account: admission, joining and leaving.
+// Package members decides who has an account, and what they hold: admission,
+// joining and leaving, groups and passwords.
 //
-// It is the one way to make, enable or disable an account, so that the account,
-// its seat, its tokens and the audit trail always change together.
+// It is the one way to make, change, disable or delete an account, so that the
+// account, its seat, its tokens and the audit trail always change together.
 package members
 
 import (
@@ -10,7 +11,9 @@ import (
 	"github.com/postern-id/postern/accounts"
 	"github.com/postern-id/postern/authenticators"
 	"github.com/postern-id/postern/internal/audit"
+	"github.com/postern-id/postern/internal/budget"
 	"github.com/postern-id/postern/internal/database"
+	"github.com/postern-id/postern/internal/secrets"
 	"github.com/postern-id/postern/seats"
 	"github.com/postern-id/postern/tokens"
 )
@@ -18,6 +21,7 @@ import (
 // Deps are the parts that the service joins.
 type Deps struct {
 	DB        *database.DB
+	Key       *secrets.Key
 	Seats     *seats.Quota
 	Tokens    *tokens.Service
 	Trail     *audit.Trail
@@ -27,11 +31,19 @@ type Deps struct {
 	Directory *authenticators.Directory
 }
 
-// Service admits and removes users.
-type Service struct{ deps Deps }
+// Service admits, changes and removes users.
+type Service struct {
+	deps    Deps
+	guesses *budget.Budget
+	hashing hashQueue
+}
 
 // New returns the service.
-func New(deps Deps) *Service { return &Service{deps} }
+func New(deps Deps) *Service {
+	guesses := budget.New(deps.DB, deps.Key, "passwords", budget.Rate{Count: maxGuesses, Per: guessPeriod},
+		"too many wrong passwords for this name; try again later")
+	return &Service{deps, guesses, newHashQueue()}
+}
 
 // disable switches an enabled account off, ends its tokens and frees its seat.
 func (s *Service) disable(tx *database.Tx, user accounts.User, by accounts.Disabler) error {

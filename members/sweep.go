@@ -26,9 +26,9 @@ type survey struct {
 }
 
 // Sweep disables the accounts whose directory entry may no longer sign in,
-// enables those whose entry has returned, and brings addresses up to date. It
-// changes nothing unless the directory answered for every account, and no more
-// than maxPercent of them would be disabled.
+// enables those whose entry has returned, and brings addresses and groups up to
+// date. It changes nothing unless the directory answered for every account, and
+// no more than maxPercent of them would be disabled.
 func (s *Service) Sweep(ctx context.Context, maxPercent int) error {
 	ctx = audit.WithOrigin(ctx, audit.Origin{Actor: "directory sweep"})
 	found, err := s.survey(ctx)
@@ -123,8 +123,13 @@ func (s *Service) surveyPage(ctx context.Context, users []accounts.User, found *
 	if err != nil {
 		return err
 	}
-	own, err := database.Read(ctx, s.deps.DB, func(tx *database.Tx) (map[string][]accounts.Address, error) {
-		return accounts.Addresses(tx, userIDs...)
+	var own map[string][]accounts.Address
+	var profiles map[string]accounts.Profile
+	err = s.deps.DB.View(ctx, func(tx *database.Tx) (err error) {
+		if own, err = accounts.Addresses(tx, userIDs...); err == nil {
+			profiles, err = accounts.ProfilesFrom(tx, accounts.FromDirectory, userIDs...)
+		}
+		return err
 	})
 	for _, user := range users {
 		if !user.Disabled() {
@@ -133,7 +138,7 @@ func (s *Service) surveyPage(ctx context.Context, users []accounts.User, found *
 		switch entry, present := entries[user.DirectoryID]; {
 		case !present && !user.Disabled():
 			found.leavers = append(found.leavers, user)
-		case present && (user.DisabledBy == accounts.ByDirectory || !upToDate(user, own[user.ID], entry)):
+		case present && (user.DisabledBy == accounts.ByDirectory || !upToDate(user, own[user.ID], profiles[user.ID], entry)):
 			found.changed = append(found.changed, entry)
 		}
 	}

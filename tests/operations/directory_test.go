@@ -9,11 +9,14 @@ import (
 	"testing"
 	"time"
 
+	"github.com/postern-id/postern/accounts"
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/jobs"
 	"github.com/postern-id/postern/internal/testkit"
+	"github.com/postern-id/postern/members"
 	"github.com/postern-id/postern/seats"
 	h "github.com/postern-id/postern/tests/harness"
+	"github.com/postern-id/postern/tokens/scope"
 )
 
 // eachDirectory runs a test with OpenLDAP on each database.
@@ -34,10 +37,14 @@ func TestLifeOfAnEmployee(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			d := start(t)
-			p := h.Start(t, "", h.DirectorySettings(d, "seats.limit=2")...)
+			p := h.Start(t, "", h.DirectorySettings(d, "seats.limit=2", "ldap.groups_dn="+d.GroupsDN)...)
 			dn := d.AddPerson("ada", ada, "a.lovelace@corp.example")
-			d.AddPerson("bob", bob)
+			bobDN := d.AddPerson("bob", bob)
+			team := d.AddGroup("team", dn)
+			d.AddGroup("All Staff", team)
 			pair, colleague := p.SignIn(ada), p.SignIn(bob)
+			wantProfile(t, p, pair.UserID, "[All-Staff team] <nil>")
+			d.Set(team, "member", bobDN)
 			h.Equal(t, "the user of an alias", p.SignIn("a.lovelace@corp.example").UserID, pair.UserID)
 
 			d.Disable(dn)
@@ -51,9 +58,11 @@ func TestLifeOfAnEmployee(t *testing.T) {
 			p.Trusted.With("X-On-Behalf-Of", pair.UserID).Get("/v1/me").WantProblem(403, "account_disabled")
 			h.Equal(t, "seats", p.Seats().Accounts, 1)
 			p.WantValid(colleague.AuthToken)
+			wantProfile(t, p, colleague.UserID, "[All-Staff team] <nil>")
 
 			d.Enable(dn)
 			h.Must(t, sweep(t, p))
+			wantProfile(t, p, pair.UserID, "[] <nil>")
 			h.Equal(t, "the user who returned", p.SignIn(ada).UserID, pair.UserID)
 			h.Equal(t, "seats", p.Seats().Accounts, 2)
 			p.WantInvalid(pair.AuthToken, "revoked")
@@ -64,6 +73,79 @@ func TestLifeOfAnEmployee(t *testing.T) {
 			h.Equal(t, "audit events", p.Events("account_disabled"), 2)
 		})
 	}
+}
+
+const mapGroups = "ldap.groups_dn=ou=groups,dc=corp,dc=example"
+
+func TestDirectoryGroupsFollowAtSignInAndInTheSweep(t *testing.T) {
+	eachDirectory(t, func(t *testing.T, p *h.Postern, d *testkit.Directory) {
+		admin, dn := holding(t, p, scope.Admin), d.AddPerson("ada", ada)
+		h.Must(t, errors.Join(admin.saveGroup("ops", "deploy"), admin.saveGroup("dev", "code")))
+		ops := d.AddGroup("ops", dn)
+		h.Equal(t, "a newcomer's scope", p.SignIn(ada).Scope, "app.* deploy")
+		dev := d.AddGroup("dev", dn)
+		pair := p.SignIn(ada)
+		h.Equal(t, "the scope at the next sign-in", pair.Scope, "app.* code deploy")
+
+		events := p.Count("audit_events")
+		h.Must(t, sweep(t, p))
+		h.Equal(t, "events after a sweep with no news", p.Count("audit_events"), events)
+		h.Contains(t, fmt.Sprint(sweep(t, p.Replica("ldap.groups_dn=ou=none,"+d.BaseDN))), "ldap.groups_dn")
+		p.WantValid(pair.AuthToken, h.JSON{"scope": "code deploy"})
+
+		d.Delete(ops)
+		h.Must(t, sweep(t, p))
+		h.Equal(t, "the scope after the sweep", p.WantValid(pair.AuthToken).Field("scope"), "app.* code")
+		d.Delete(dev)
+		p.Code(ada)
+		h.Equal(t, "the scope after a request", p.WantValid(pair.AuthToken).Field("scope"), "app.*")
+	}, mapGroups)
+}
+
+func TestDirectoryAndAdministratorDoNotOverwriteEachOther(t *testing.T) {
+	eachDirectory(t, func(t *testing.T, p *h.Postern, d *testkit.Directory) {
+		admin, dn := holding(t, p, scope.Admin), d.AddPerson("ada", ada)
+		both := d.AddGroup("both", dn)
+		d.AddGroup("theirs", dn)
+		for attribute, value := range map[string]string{"uid": "ada", "uidNumber": "1000", "gidNumber": "100"} {
+			d.Set(dn, attribute, value)
+		}
+		id := p.SignIn(ada).UserID
+		wantProfile(t, p, id, "[both theirs] &{ada 1000 100 []}")
+		h.Must(t, admin.update(id, members.Change{Groups: &[]string{"ours", "both"}, Posix: &accounts.Posix{Username: "al", UID: 7, GID: 8}}))
+		wantProfile(t, p, id, "[both ours theirs] &{al 7 8 []}")
+
+		d.Delete(both)
+		h.Must(t, sweep(t, p))
+		d.Set(dn, "uidNumber", "1001")
+		h.Must(t, sweep(t, p))
+		wantProfile(t, p, id, "[both ours theirs] &{al 7 8 []}")
+		h.Must(t, admin.update(id, members.Change{Groups: &[]string{}, Posix: &accounts.Posix{}}))
+		wantProfile(t, p, id, "[theirs] &{ada 1001 100 []}")
+	}, mapGroups)
+}
+
+func TestNewcomersWhoRaceWithAChangeToTheirGroupAllGetIt(t *testing.T) {
+	eachDirectory(t, func(t *testing.T, p *h.Postern, d *testkit.Directory) {
+		const crowd = 12
+		var dns, codes []string
+		for i := range crowd {
+			dns = append(dns, d.AddPerson(fmt.Sprint("user", i), user(i)))
+		}
+		d.AddGroup("ops", dns...)
+		for i := range crowd {
+			codes = append(codes, p.Code(user(i)))
+		}
+		admin := holding(t, p.Replica(), scope.Admin)
+		h.Must(t, errors.Join(testkit.Together(crowd+1, func(i int) error {
+			if i == crowd {
+				return admin.saveGroup("ops", "deploy")
+			}
+			h.Equal(t, "the status", p.Verify(user(i), codes[i]).Status, 200)
+			return nil
+		})...))
+		h.Equal(t, "sessions with the scope", p.Count("sessions WHERE held_scope = 'deploy'"), crowd)
+	}, mapGroups, "seats.limit=20")
 }
 
 func TestAliasesThatRaceShareOneAccountAndSeat(t *testing.T) {

@@ -1,0 +1,58 @@
+package accounts
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/postern-id/postern/internal/database"
+	"github.com/postern-id/postern/tokens/scope"
+)
+
+// rightsBatch is how many users one statement reads or updates.
+const rightsBatch = 2000
+
+// LockRights makes transactions take turns that change groups, memberships,
+// own scopes, user names or passwords, or that decide by them. Such changes are
+// rare, and one lock leaves no order in which two of them can miss each other.
+//
+// It comes after the lock on a mailbox, and before that on the seats or on any row.
+func LockRights(tx *database.Tx) { tx.Lock("rights") }
+
+// SetOwnScope replaces the scopes that a user holds in person. The caller has locked the rights.
+func SetOwnScope(tx *database.Tx, userID string, own scope.Set) error {
+	tx.Exec(`UPDATE users SET own_scope = ? WHERE id = ?`, own.String(), userID)
+	return deriveHeld(tx, userID)
+}
+
+// deriveHeld makes the held scopes of the users the union of their own and their
+// groups'. Users who end up with the same scopes share one statement.
+func deriveHeld(tx *database.Tx, userIDs ...string) error {
+	for batch := range slices.Chunk(userIDs, rightsBatch) {
+		outdated := map[string][]string{} // By what they should hold.
+		err := tx.Query(`SELECT id, held_scope, own_scope || coalesce((SELECT string_agg(' ' || g.scope, '')
+			FROM memberships m JOIN user_groups g ON g.name = m.group_name WHERE m.user_id = users.id), '')
+			FROM users WHERE id IN (?...)`, batch,
+		).Each(func(row database.Scanner) error {
+			var id, held, granted string
+			err := row.Scan(&id, &held, &granted)
+			if due := strings.Join(distinct(strings.Fields(granted)), " "); due != held {
+				outdated[due] = append(outdated[due], id)
+			}
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		for held, ids := range outdated {
+			tx.Exec(`UPDATE users SET held_scope = ? WHERE id IN (?...)`, held, ids)
+		}
+	}
+	return nil
+}
+
+// distinct returns each of the words once, sorted. It is never nil.
+func distinct(words []string) []string {
+	sorted := append([]string{}, words...)
+	slices.Sort(sorted)
+	return slices.Compact(sorted)
+}
