@@ -24,42 +24,46 @@ import (
 
 // Config is every setting.
 type Config struct {
-	DataDir   string                           `key:"data_dir"`
-	PublicURL handlers.BaseURL                 `key:"public_url"`
-	Listen    handlers.Listen                  `key:"listen"`
-	HTTP      handlers.Settings                `key:"http"`
-	Log       Log                              `key:"log"`
-	Brand     brand.Settings                   `key:"brand"`
-	Database  database.Settings                `key:"database"`
-	Secrets   secrets.Settings                 `key:"secrets"`
-	Mail      mailer.Settings                  `key:"mail"`
-	Whitelist authenticators.WhitelistSettings `key:"whitelist"`
-	LDAP      authenticators.DirectorySettings `key:"ldap"`
-	Seats     seats.Settings                   `key:"seats"`
-	SignIn    signin.Settings                  `key:"signin"`
-	Codes     signin.CodeSettings              `key:"codes"`
-	Limits    signin.Limits                    `key:"limits"`
-	Tokens    tokens.Settings                  `key:"tokens"`
-	OAuth     oauth.Settings                   `key:"oauth"`
-	Audit     audit.Settings                   `key:"audit"`
+	DataDir     string                           `key:"data_dir"`
+	PublicURL   handlers.BaseURL                 `key:"public_url"`
+	Listen      handlers.Listen                  `key:"listen"`
+	HTTP        handlers.Settings                `key:"http"`
+	Log         Log                              `key:"log"`
+	Brand       brand.Settings                   `key:"brand"`
+	Database    database.Settings                `key:"database"`
+	Secrets     secrets.Settings                 `key:"secrets"`
+	Mail        mailer.Settings                  `key:"mail"`
+	Whitelist   authenticators.WhitelistSettings `key:"whitelist"`
+	LDAP        authenticators.DirectorySettings `key:"ldap"`
+	Seats       seats.Settings                   `key:"seats"`
+	SignIn      signin.Settings                  `key:"signin"`
+	Codes       signin.CodeSettings              `key:"codes"`
+	Limits      signin.Limits                    `key:"limits"`
+	Tokens      tokens.Settings                  `key:"tokens"`
+	OAuth       oauth.Settings                   `key:"oauth"`
+	SimpleCloud Switch                           `key:"simplecloud"`
+	Delegation  Switch                           `key:"delegation"`
+	Audit       audit.Settings                   `key:"audit"`
 }
 
 func defaults() Config {
 	return Config{
-		DataDir:  "./data",
-		Listen:   handlers.DefaultListen(),
-		Log:      Log{Format: "text"},
-		Brand:    brand.Defaults(),
-		Database: database.Defaults(),
-		Mail:     mailer.Defaults(),
-		LDAP:     authenticators.DirectoryDefaults(),
-		Seats:    seats.Defaults(),
-		SignIn:   signin.Defaults(),
-		Codes:    signin.CodeDefaults(),
-		Limits:   signin.DefaultLimits(),
-		Tokens:   tokens.Defaults(),
-		OAuth:    oauth.Defaults(),
-		Audit:    audit.Defaults(),
+		DataDir:     "./data",
+		Listen:      handlers.DefaultListen(),
+		Log:         Log{Format: "text"},
+		Brand:       brand.Defaults(),
+		Database:    database.Defaults(),
+		Mail:        mailer.Defaults(),
+		LDAP:        authenticators.DirectoryDefaults(),
+		Seats:       seats.Defaults(),
+		SignIn:      signin.Defaults(),
+		Codes:       signin.CodeDefaults(),
+		Limits:      signin.DefaultLimits(),
+		Tokens:      tokens.Defaults(),
+		OAuth:       oauth.Defaults(),
+		SimpleCloud: Switch{true},
+		Delegation:  Switch{true},
+		Audit:       audit.Defaults(),
 	}
 }
 
@@ -78,6 +82,11 @@ func (c *Config) check() error {
 			"set mail.host, or set mail.terminal to true if you mean that", c.Listen.Public))
 	}
 	return errors.Join(errs...)
+}
+
+// Switch is the section of an API that has nothing else to set.
+type Switch struct {
+	Enabled bool `key:"enabled"`
 }
 
 // Log is how much is logged, and in what form.

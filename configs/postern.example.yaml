@@ -20,6 +20,7 @@ log:
 brand:
   name: Postern
   color: "#2f5d50"
+  # logo: /etc/postern/logo.svg
 
 database:
   # url: postgres://postern@db.example.com/postern?sslmode=verify-full

@@ -20,12 +20,15 @@ import (
 	"github.com/postern-id/postern/handlers/oidc"
 	"github.com/postern-id/postern/handlers/openapi"
 	"github.com/postern-id/postern/handlers/pages"
+	"github.com/postern-id/postern/handlers/permissions"
+	"github.com/postern-id/postern/handlers/simplecloud"
 	"github.com/postern-id/postern/internal/brand"
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/internal/secrets"
 	"github.com/postern-id/postern/members"
 	"github.com/postern-id/postern/oauth"
+	"github.com/postern-id/postern/oauth/delegation"
 	"github.com/postern-id/postern/signin"
 	"github.com/postern-id/postern/tokens"
 	"github.com/postern-id/postern/tokens/keys"
@@ -33,22 +36,24 @@ import (
 
 // Deps are what the routes call.
 type Deps struct {
-	DB      *database.DB
-	SignIn  *signin.Service
-	Tokens  *tokens.Service
-	Members *members.Service
-	OAuth   *oauth.Service
-	Keys    *keys.Ring
-	Key     *secrets.Key
-	Brand   brand.Settings
-	Enabled APIs
-	Secrets secrets.Settings
-	Log     *slog.Logger
-	Metrics *prometheus.Registry
+	DB         *database.DB
+	SignIn     *signin.Service
+	Tokens     *tokens.Service
+	Members    *members.Service
+	OAuth      *oauth.Service
+	Delegation *delegation.Service
+	Keys       *keys.Ring
+	Key        *secrets.Key
+	Brand      brand.Settings
+	Version    string
+	Enabled    APIs
+	Secrets    secrets.Settings
+	Log        *slog.Logger
+	Metrics    *prometheus.Registry
 }
 
 // APIs says which of the optional APIs are served.
-type APIs struct{ OAuth bool }
+type APIs struct{ OAuth, SimpleCloud, Delegation bool }
 
 // New returns the routers of the two listeners.
 func New(settings Settings, deps Deps) (public, internal *gin.Engine, err error) {
@@ -63,14 +68,30 @@ func New(settings Settings, deps Deps) (public, internal *gin.Engine, err error)
 	if internal, err = newRouter(settings, deps, observer.middleware("internal", core.ValidatePath)); err != nil {
 		return nil, nil, err
 	}
-	internal.GET("/metrics", gin.WrapH(promhttp.HandlerFor(deps.Metrics, promhttp.HandlerOpts{})))
-	core.Internal(internal, deps.SignIn, deps.Tokens, secrets.NewAllowlist(deps.Secrets.Trusted...))
+	mountInternal(internal, deps)
 	return public, internal, nil
+}
+
+func mountInternal(router gin.IRouter, deps Deps) {
+	guard := web.Guard{Secret: secrets.NewAllowlist(deps.Secrets.Admin), Tokens: deps.Tokens}
+	router.GET("/metrics", gin.WrapH(promhttp.HandlerFor(deps.Metrics, promhttp.HandlerOpts{})))
+	core.Internal(router, deps.SignIn, deps.Tokens, secrets.NewAllowlist(deps.Secrets.Trusted...))
+	if deps.Enabled.SimpleCloud {
+		simplecloud.API{
+			DB: deps.DB, OAuth: deps.OAuth, Tokens: deps.Tokens, Members: deps.Members, SignIn: deps.SignIn, Master: guard.Secret,
+		}.Mount(router)
+	}
+	if deps.Enabled.Delegation {
+		permissions.MountAdmin(router, guard, deps.Delegation)
+	}
 }
 
 func mountPublic(router gin.IRouter, deps Deps) error {
 	core.Public(router, deps.SignIn, deps.Tokens)
 	oidc.MountKeys(router, deps.Keys)
+	if deps.Enabled.Delegation {
+		permissions.Mount(router, deps.OAuth, deps.Delegation, deps.Version)
+	}
 	shown := pages.Deps{SignIn: deps.SignIn, Tokens: deps.Tokens, Key: deps.Key, Brand: deps.Brand, PublicURL: deps.OAuth.Issuer()}
 	if deps.Enabled.OAuth {
 		shown.OAuth = deps.OAuth

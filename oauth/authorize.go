@@ -14,7 +14,7 @@ import (
 	"github.com/postern-id/postern/tokens/scope"
 )
 
-// Owner is the user who authorises a client.
+// Owner is the user who authorises a client. The zero value is nobody: the client then acts for itself.
 type Owner struct {
 	UserID string
 	// APIKeyID is the key that they presented, if they are not in a browser.
@@ -54,7 +54,7 @@ func (s *Service) nextStep(ctx context.Context, r Request, owner Owner) (Step, e
 		return AskToSignIn, nil
 	}
 	return database.Read(ctx, s.deps.DB, func(tx *database.Tx) (Step, error) {
-		_, granted, err := s.grantable(tx, r, owner.UserID)
+		granted, err := s.grantable(tx, r, owner.UserID)
 		if err != nil {
 			return Ready, err
 		}
@@ -66,17 +66,20 @@ func (s *Service) nextStep(ctx context.Context, r Request, owner Owner) (Step, e
 	})
 }
 
-// grantable returns the user, and the scope that they can grant for a request.
-func (s *Service) grantable(tx *database.Tx, r Request, userID string) (accounts.User, scope.Set, error) {
+// grantable returns the scope that a user can grant for a request.
+func (s *Service) grantable(tx *database.Tx, r Request, userID string) (scope.Set, error) {
+	if userID == "" {
+		return r.terms.Scope, nil
+	}
 	user, err := accounts.Get(tx, userID)
 	if err = cmp.Or(err, user.CheckEnabled()); err != nil {
-		return user, scope.Set{}, err
+		return scope.Set{}, err
 	}
 	held := s.deps.Tokens.Held(user).Union(scope.Identity())
 	if missing := held.Missing(r.terms.Scope); !r.defaulted && !missing.IsEmpty() {
-		return user, scope.Set{}, fault.New(fault.InvalidScope, "the user does not hold the scope %q", missing)
+		return scope.Set{}, fault.New(fault.InvalidScope, "the user does not hold the scope %q", missing)
 	}
-	return user, r.terms.Scope.Within(held), nil
+	return r.terms.Scope.Within(held), nil
 }
 
 // Authorize grants a request, and returns the parameters of the answer.
@@ -92,7 +95,7 @@ func (s *Service) Authorize(ctx context.Context, r Request, owner Owner) (url.Va
 			return err
 		}
 		granted := r.terms
-		if _, granted.Scope, err = s.grantable(tx, r, owner.UserID); err != nil {
+		if granted.Scope, err = s.grantable(tx, r, owner.UserID); err != nil {
 			return err
 		}
 		if r.Response == IDTokenResponse {

@@ -45,11 +45,15 @@ func (s *Service) issueCode(tx *database.Tx, client Client, owner Owner, granted
 }
 
 // Redemption is what a client presents with a code.
-type Redemption struct{ Code, Redirect, Verifier string }
+type Redemption struct {
+	Code, Redirect, Verifier string
+	// RedirectOptional is for an API whose token request has no place for the URI. Its codes always have a challenge.
+	RedirectOptional bool
+}
 
 func (r Redemption) check(bound terms) error {
 	switch {
-	case r.Redirect != bound.Redirect && (bound.RedirectNamed || r.Redirect != ""):
+	case r.Redirect != bound.Redirect && (r.Redirect != "" || bound.RedirectNamed && (!r.RedirectOptional || bound.Challenge == "")):
 		return fault.New(fault.InvalidGrant, "redirect_uri is not the one that the code was sent to")
 	case pkce.Of(r.Verifier) != bound.Challenge:
 		// This also refuses a verifier for a code with no challenge, which is how PKCE is stripped.
@@ -103,16 +107,12 @@ func (s *Service) redeem(tx *database.Tx, client Client, code codeRow) (tokens.P
 		s.deps.Trail.Refusal(tx, audit.Event{Kind: audit.OAuthCodeReused, UserID: code.UserID, Subject: client.ID})
 		return tokens.Pair{}, database.CommitAnyway(fault.New(fault.InvalidGrant, "the code was used before, so the tokens that it gave are revoked"))
 	}
-	grant := s.grant(client, Owner{UserID: code.UserID, APIKeyID: code.APIKeyID}, code.Terms.Scope)
-	if code.UserID != "" {
-		var err error
-		if _, grant.Scope, err = s.grantable(tx, Request{terms: code.Terms, defaulted: true}, code.UserID); fault.CodeOf(err) != "" {
-			return tokens.Pair{}, fault.New(fault.InvalidGrant, "%v", err)
-		} else if err != nil {
-			return tokens.Pair{}, err
-		}
-		grant.Refresh = client.Allows(RefreshToken)
+	granted, err := s.grantable(tx, Request{terms: code.Terms, defaulted: true}, code.UserID)
+	if err != nil {
+		return tokens.Pair{}, asInvalidGrant(err)
 	}
+	grant := s.grant(client, Owner{UserID: code.UserID, APIKeyID: code.APIKeyID}, granted)
+	grant.Refresh = code.UserID != "" && client.Allows(RefreshToken)
 	pair := s.deps.Tokens.IssueToClient(tx, grant)
 	tx.Exec(`UPDATE oauth_codes SET session_id = ?, expires_at = ? WHERE hash = ?`, pair.Session, tx.Now.Add(usedCodeMemory).UnixMilli(), code.Hash)
 	return pair, nil

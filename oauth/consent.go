@@ -26,7 +26,7 @@ func consentOf(tx *database.Tx, userID, clientID string) (scope.Set, bool, error
 
 func (s *Service) recordConsent(tx *database.Tx, userID, clientID string, granted scope.Set) error {
 	given, found, err := consentOf(tx, userID, clientID)
-	if err != nil || found && given.Covers(granted) {
+	if err != nil || userID == "" || found && given.Covers(granted) {
 		return err
 	}
 	// A consent that would outgrow a list of scopes starts afresh.

@@ -18,10 +18,8 @@ const revocationPatience = 5 * time.Minute
 
 // Register adds a client. A confidential one is returned with its secret, which is not stored.
 func (s *Service) Register(ctx context.Context, by string, registration Registration) (Client, error) {
-	return s.saveClient(ctx, ids.New(clientPrefix, s.deps.DB.Now()), by, func(c *Client) error {
-		if c.Registration = registration; c.Type == Confidential {
-			c.Secret = NewSecret()
-		}
+	return s.Save(ctx, "", by, func(_ *database.Tx, c *Client) error {
+		c.Registration = registration
 		return nil
 	})
 }
@@ -32,23 +30,18 @@ func NewSecret() string { return secrets.Random(clientSecretPrefix) }
 // Update lets change edit a client's Registration, Active and Secret. If the
 // client is switched off, or loses a scope or a grant, its tokens end.
 func (s *Service) Update(ctx context.Context, id string, change func(*Client) error) (Client, error) {
-	before, err := s.Client(id)
-	if err != nil {
+	if _, err := s.Client(id); err != nil {
 		return Client{}, err
 	}
-	return s.saveClient(ctx, id, "", func(c *Client) error {
-		if err := change(c); err != nil {
-			return err
-		}
-		if c.Type != before.Type {
-			return invalid("type cannot be changed; register another client")
-		}
-		return nil
-	})
+	return s.Save(ctx, id, "", func(_ *database.Tx, c *Client) error { return change(c) })
 }
 
-// saveClient applies change to the client with that id or, if there is none, to a new one.
-func (s *Service) saveClient(ctx context.Context, id, by string, change func(*Client) error) (Client, error) {
+// Save is Update for the client with that id or, if there is none, for a new
+// one, whose Type is still empty. An empty id is replaced by a random one.
+func (s *Service) Save(ctx context.Context, id, by string, change func(*database.Tx, *Client) error) (Client, error) {
+	if id = cmp.Or(id, ids.New(clientPrefix, s.deps.DB.Now())); !validClientID(id) {
+		return Client{}, invalid("a client's id has up to 100 letters, digits and _ . ~ @ + -")
+	}
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), revocationPatience)
 	defer cancel()
 	return database.Write(ctx, s.deps.DB, func(tx *database.Tx) (Client, error) {
@@ -60,8 +53,11 @@ func (s *Service) saveClient(ctx context.Context, id, by string, change func(*Cl
 		client := append(found, Client{ID: id, Active: true, CreatedAt: tx.Now, CreatedBy: by})[0]
 		// Decoding JSON into the client would write over the lists that it shares with a plain copy.
 		before := Registration{Type: client.Type, AllowedScopes: client.AllowedScopes, GrantTypes: slices.Clone(client.GrantTypes)}
-		if err := change(&client); err != nil {
+		if err := change(tx, &client); err != nil {
 			return Client{}, err
+		}
+		if len(found) > 0 && client.Type != before.Type {
+			return Client{}, invalid("type cannot be changed; register another client")
 		}
 		if err := s.storeClient(tx, &client); err != nil {
 			return Client{}, err
@@ -89,6 +85,9 @@ func (s *Service) storeClient(tx *database.Tx, c *Client) error {
 	}
 	if taken, err := tx.Query(`SELECT 1 FROM clients WHERE name = ? AND id <> ?`, c.Name, c.ID).Scan(new(int)); taken || err != nil {
 		return cmp.Or(err, invalid("name is not unique: another client is called %q", c.Name))
+	}
+	if c.Type == Confidential && c.secretHash == nil && c.Secret == "" {
+		c.Secret = NewSecret()
 	}
 	if c.Secret != "" {
 		if c.Type == Public {

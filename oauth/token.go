@@ -3,6 +3,7 @@ package oauth
 import (
 	"cmp"
 	"context"
+	"time"
 
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/fault"
@@ -54,12 +55,22 @@ func (s *Service) Token(ctx context.Context, given Credentials, grant Grant) (Is
 
 // ClientGrant gives a client a token of its own. With no scope, it gets its default.
 func (s *Service) ClientGrant(wanted scope.Set) Grant {
+	return s.clientGrant(wanted, s.settings.TokenLifetime)
+}
+
+// LastingClientGrant is ClientGrant for a token that does not expire.
+func (s *Service) LastingClientGrant(wanted scope.Set) Grant {
+	return s.clientGrant(wanted, tokens.Forever)
+}
+
+func (s *Service) clientGrant(wanted scope.Set, lifetime time.Duration) Grant {
 	return Grant{ClientCredentials, wanted, func(ctx context.Context, client Client) (Issued, error) {
 		return database.Share(ctx, s.deps.DB, func(tx *database.Tx) (Issued, error) {
 			if err := holdClient(tx, client); err != nil {
 				return Issued{}, err
 			}
-			return Issued{Pair: s.deps.Tokens.IssueToClient(tx, s.grant(client, Owner{}, cmp.Or(wanted, client.DefaultScopes.set)))}, nil
+			grant := tokens.Grant{ClientID: client.ID, Scope: cmp.Or(wanted, client.DefaultScopes.set), Lifetime: lifetime}
+			return Issued{Pair: s.deps.Tokens.IssueToClient(tx, grant)}, nil
 		})
 	}}
 }
@@ -68,13 +79,20 @@ func (s *Service) ClientGrant(wanted scope.Set) Grant {
 func (s *Service) RefreshGrant(token string, wanted scope.Set) Grant {
 	return Grant{RefreshToken, wanted, func(ctx context.Context, client Client) (Issued, error) {
 		pair, err := s.deps.Tokens.RefreshClient(ctx, client.ID, token, wanted)
-		if fault.CodeOf(err) == fault.InvalidRefreshToken {
-			return Issued{}, fault.New(fault.InvalidGrant, "%v", err)
-		} else if err != nil {
-			return Issued{}, err
+		if err != nil {
+			return Issued{}, asInvalidGrant(err)
 		}
 		return s.withIDToken(ctx, client, pair, terms{})
 	}}
+}
+
+// asInvalidGrant gives OAuth's name to a refusal of the token or of its user.
+func asInvalidGrant(err error) error {
+	switch fault.CodeOf(err) {
+	case fault.InvalidRefreshToken, fault.AccountDisabled, fault.NotFound:
+		return fault.New(fault.InvalidGrant, "%v", err)
+	}
+	return err
 }
 
 // Revoke ends one of the client's own tokens (RFC 7009).

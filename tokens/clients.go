@@ -11,8 +11,14 @@ import (
 	"github.com/postern-id/postern/tokens/scope"
 )
 
-// maxNarrower is how many auth tokens of narrower scopes one grant has at a time.
-const maxNarrower = 20
+const (
+	// Forever is the lifetime of a client's own token that does not expire. The maximum does not apply to it.
+	Forever = 200 * year
+	// maxLasting is how many of those one client has. One more ends the one that was used longest ago.
+	maxLasting = 1000
+	// maxNarrower is how many auth tokens of narrower scopes one grant has at a time.
+	maxNarrower = 20
+)
 
 // Grant is what an OAuth client has been authorised to have. The caller has checked the scope.
 type Grant struct {
@@ -26,6 +32,12 @@ type Grant struct {
 
 // IssueToClient opens a session for a client. The cap on devices applies to a user's grants to each client.
 func (s *Service) IssueToClient(tx *database.Tx, g Grant) Pair {
+	if g.Lifetime == Forever {
+		tx.Exec(`DELETE FROM sessions WHERE id IN (SELECT id FROM sessions WHERE client_id = ? AND client_id <> '' AND lifetime = ?
+			ORDER BY last_used_at DESC LIMIT 10000 OFFSET ?)`, g.ClientID, Forever.Milliseconds(), maxLasting-1)
+	} else {
+		g.Lifetime = min(g.Lifetime, s.settings.MaxLifetime)
+	}
 	return s.open(tx, opening{
 		userID: g.UserID, clientID: g.ClientID, apiKeyID: g.APIKeyID, device: Device{CreatedAt: tx.Now},
 		scope: g.Scope, lifetime: g.Lifetime, refresh: g.Refresh,

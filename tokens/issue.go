@@ -41,7 +41,7 @@ type Pair struct {
 func (s *Service) Held(user accounts.User) scope.Set { return s.everyone.Union(user.HeldScope) }
 
 // Issue signs a device in. If that puts the user over the cap on devices, the
-// one that was used longest ago is signed out.
+// one that was used longest ago is signed out, starting with those that cannot refresh.
 func (s *Service) Issue(tx *database.Tx, user accounts.User, req Request) (Pair, error) {
 	granted, err := grant(req.Scope, s.Held(user))
 	if err != nil {
@@ -52,7 +52,7 @@ func (s *Service) Issue(tx *database.Tx, user accounts.User, req Request) (Pair,
 		return Pair{}, err
 	}
 	return s.open(tx, opening{
-		userID: user.ID, scope: granted, refresh: req.Refresh, lifetime: cmp.Or(req.Lifetime, s.settings.Lifetime),
+		userID: user.ID, scope: granted, refresh: req.Refresh, lifetime: min(cmp.Or(req.Lifetime, s.settings.Lifetime), s.settings.MaxLifetime),
 		device: Device{ID: device.ID, Name: cmp.Or(req.DeviceName, device.Name), CreatedAt: device.CreatedAt},
 	}), nil
 }
@@ -70,7 +70,7 @@ func (s *Service) open(tx *database.Tx, o opening) Pair {
 	now := tx.Now.UnixMilli()
 	row := &session{
 		id: newSessionID(), userID: o.userID, deviceID: o.device.ID, issuedAt: now, refreshedAt: now,
-		lifetime: min(o.lifetime, s.settings.MaxLifetime).Milliseconds(),
+		lifetime: o.lifetime.Milliseconds(),
 	}
 	auth, refresh := newToken(row.id), newToken(row.id)
 	if o.refresh {
@@ -88,7 +88,7 @@ func (s *Service) open(tx *database.Tx, o opening) Pair {
 		return s.pair(row, o.scope, auth, refresh, tx.Now)
 	}
 	tx.Exec(`DELETE FROM sessions WHERE id IN (SELECT id FROM sessions WHERE user_id = ? AND client_id = ? AND parent_id IS NULL
-		ORDER BY last_used_at DESC LIMIT 10000 OFFSET ?)`, o.userID, o.clientID, s.settings.MaxDevices-1)
+		ORDER BY refresh_hash IS NULL, last_used_at DESC LIMIT 10000 OFFSET ?)`, o.userID, o.clientID, s.settings.MaxDevices-1)
 	// The lock on the user puts this either before a change to them, which then
 	// reaches the session, or after it. So a disabled user has no session.
 	tx.Exec(insert+`id, email, held_scope FROM users WHERE id = ? AND disabled_by = '' FOR SHARE`, append(values, o.userID)...)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/postern-id/postern/cmd/postern/app"
 	"github.com/postern-id/postern/internal/database"
+	"github.com/postern-id/postern/internal/version"
 )
 
 func serveCommand() *cobra.Command {
@@ -36,7 +37,7 @@ func serveCommand() *cobra.Command {
 func greet(out io.Writer, s *app.Server) {
 	var text strings.Builder
 	row := func(name, value string) { fmt.Fprintf(&text, "  %-16s %s\n", name, value) }
-	fmt.Fprintf(&text, "Postern %s is ready.\n\n", version())
+	fmt.Fprintf(&text, "Postern %s is ready.\n\n", version.String())
 	row("public", string(s.Public.URL()))
 	row("internal", string(s.Internal.URL()))
 	row("database", describeDatabase(s.App))

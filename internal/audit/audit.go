@@ -53,6 +53,8 @@ const (
 	OAuthCodeReused   Kind = "oauth_code_reused"
 	APIKeyCreated     Kind = "api_key_created"
 	APIKeyRevoked     Kind = "api_key_revoked"
+	ResourceSaved     Kind = "resource_saved"
+	ResourceDeleted   Kind = "resource_deleted"
 	SigningKeyChanged Kind = "signing_key_changed"
 )
 

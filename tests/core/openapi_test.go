@@ -22,7 +22,9 @@ func TestOpenAPIDocumentsExactlyTheRoutes(t *testing.T) {
 	unserved := map[string]*openapi3.Operation{}
 	for path, item := range document.Paths.Map() {
 		for method, operation := range item.Operations() {
-			unserved[method+" "+path] = operation
+			if unserved[method+" "+path] = operation; item.Servers != nil {
+				operation.Servers = &item.Servers
+			}
 		}
 	}
 	documented := maps.Clone(unserved)

@@ -22,6 +22,7 @@ import (
 	"github.com/postern-id/postern/members"
 	"github.com/postern-id/postern/migrations"
 	"github.com/postern-id/postern/oauth"
+	"github.com/postern-id/postern/oauth/delegation"
 	"github.com/postern-id/postern/seats"
 	"github.com/postern-id/postern/signin"
 	"github.com/postern-id/postern/tokens"
@@ -42,17 +43,18 @@ type App struct {
 	Log         *slog.Logger
 	Metrics     *prometheus.Registry
 
-	DB        *database.DB
-	Key       *secrets.Key
-	Trail     *audit.Trail
-	Seats     *seats.Quota
-	Tokens    *tokens.Service
-	Mailer    *mailer.Mailer
-	Directory *authenticators.Directory // Nil if none is configured.
-	Members   *members.Service
-	SignIn    *signin.Service
-	Keys      *keys.Ring
-	OAuth     *oauth.Service
+	DB         *database.DB
+	Key        *secrets.Key
+	Trail      *audit.Trail
+	Seats      *seats.Quota
+	Tokens     *tokens.Service
+	Mailer     *mailer.Mailer
+	Directory  *authenticators.Directory // Nil if none is configured.
+	Members    *members.Service
+	SignIn     *signin.Service
+	Keys       *keys.Ring
+	OAuth      *oauth.Service
+	Delegation *delegation.Service
 }
 
 // Open connects to the database, migrates it and builds the parts. It starts nothing.
@@ -113,6 +115,7 @@ func (a *App) wire(env Env) (err error) {
 	a.OAuth = oauth.New(oauth.Deps{
 		DB: a.DB, Key: a.Key, Tokens: a.Tokens, Keys: a.Keys, Trail: a.Trail, Issuer: func() string { return string(a.Config.PublicURL) },
 	}, config.OAuth)
+	a.Delegation = delegation.New(a.DB, a.OAuth, a.Keys, a.Trail)
 	return nil
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"github.com/postern-id/postern/handlers"
 	"github.com/postern-id/postern/internal/secrets"
+	"github.com/postern-id/postern/internal/version"
 )
 
 // Server is an App with its two ports open.
@@ -34,7 +35,8 @@ func (a *App) Listen(ctx context.Context) (s *Server, err error) {
 	a.Metrics.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), a.Seats)
 	s.PublicRouter, s.InternalRouter, err = handlers.New(a.Config.HTTP, handlers.Deps{
 		DB: a.DB, SignIn: a.SignIn, Tokens: a.Tokens, Members: a.Members, OAuth: a.OAuth, Keys: a.Keys,
-		Enabled: handlers.APIs{OAuth: a.Config.OAuth.Enabled},
+		Delegation: a.Delegation, Version: version.String(),
+		Enabled: handlers.APIs{OAuth: a.Config.OAuth.Enabled, SimpleCloud: a.Config.SimpleCloud.Enabled, Delegation: a.Config.Delegation.Enabled},
 		Key:     a.Key, Brand: a.Config.Brand, Secrets: a.Config.Secrets, Log: a.Log, Metrics: a.Metrics,
 	})
 	if err != nil {

@@ -49,7 +49,7 @@ func Refusal(c *gin.Context, err error) *fault.Error {
 // Status returns the HTTP status that a refusal has unless its API says otherwise.
 func Status(code fault.Code) int {
 	switch code {
-	case fault.InvalidCode, fault.InvalidToken, fault.InvalidRefreshToken, fault.Untrusted, fault.InvalidClient:
+	case fault.InvalidCode, fault.InvalidToken, fault.InvalidRefreshToken, fault.Untrusted, fault.InvalidClient, fault.InvalidCredentials:
 		return http.StatusUnauthorized
 	case fault.DomainNotAllowed, fault.NotInDirectory, fault.NoSeats, fault.AccountDisabled, fault.Forbidden, fault.InsufficientScope:
 		return http.StatusForbidden

@@ -1,0 +1,71 @@
+package delegation
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/postern-id/postern/internal/database"
+	"github.com/postern-id/postern/internal/fault"
+	"github.com/postern-id/postern/oauth"
+	"github.com/postern-id/postern/tokens/keys"
+)
+
+var errBadToken = errors.New("the token is not a live one of this service")
+
+// open returns the claims and rights of a token that is signed, has not expired, and whose clients are active.
+func (s *Service) open(ctx context.Context, text string) (claims, []right, error) {
+	token, err := keys.Verify[claims](ctx, s.keys, text)
+	if err != nil && !errors.Is(err, keys.ErrNotSigned) {
+		return token, nil, err
+	}
+	_, rights, malformed := parseScope(token.Scope.String())
+	if err != nil || malformed != nil || token.Audience != s.clients.Issuer()+VerifyPath || s.db.Now().Unix() >= token.Expiry {
+		return token, nil, errBadToken
+	}
+	for _, id := range slices.Compact([]string{token.Client.ID, token.Subject}) {
+		if client, err := s.clients.Client(id); err != nil && fault.CodeOf(err) == "" {
+			return token, nil, err
+		} else if !client.Active || !client.Allows(oauth.ClientCredentials) {
+			return token, nil, errBadToken
+		}
+	}
+	return token, rights, nil
+}
+
+// Verify tells a service whether a token may have the wanted access to it or,
+// if a resource is named, to that repository of its.
+func (s *Service) Verify(ctx context.Context, callerID, text, resourceID string, wanted Access) (bool, error) {
+	token, rights, err := s.open(ctx, text)
+	if errors.Is(err, errBadToken) {
+		return false, nil
+	} else if err != nil {
+		return false, err
+	}
+	return database.Read(ctx, s.db, func(tx *database.Tx) (bool, error) {
+		found := map[string]Resource{}
+		for _, name := range []string{callerID, cmp.Or(resourceID, callerID), token.Client.ID, token.Subject} {
+			if _, known := found[name]; !known {
+				if found[name], err = find(tx, name); fault.CodeOf(err) != "" {
+					return false, nil
+				} else if err != nil {
+					return false, err
+				}
+			}
+		}
+		return permits(rights, wanted, parties{found[callerID], found[cmp.Or(resourceID, callerID)], found[token.Client.ID], found[token.Subject]}), nil
+	})
+}
+
+// parties are those in a verification. The target may be the host, and the bearer may be the client.
+type parties struct{ host, target, client, bearer Resource }
+
+// permits is the rule of verification.
+func permits(rights []right, wanted Access, p parties) bool {
+	return p.host.isService() && p.client.isService() && p.bearer.isService() &&
+		(p.target.ID == p.host.ID || p.target.ServiceID == p.host.ID) &&
+		accessTo(rights, p.target).covers(wanted) &&
+		p.host.allows(p.client, wanted) && p.host.allows(p.bearer, wanted) &&
+		p.target.allows(p.client, wanted)
+}
