@@ -10,10 +10,11 @@ import (
 
 var hexColor = regexp.MustCompile(`^#[0-9a-fA-F]{6}$`)
 
-// Settings are the name and colour in mail and on pages.
+// Settings are the name and colour in mail and on pages, and the logo on pages.
 type Settings struct {
 	Name  string `key:"name"`
 	Color string `key:"color"`
+	Logo  Logo   `key:"logo"`
 }
 
 // Defaults are Postern's own.

@@ -1,0 +1,107 @@
+// Package pages serves what people see in a browser: sign-in, consent and their account.
+//
+// Pages are rendered on the server from embedded templates, and work without
+// JavaScript. A browser's session is an ordinary device, whose auth token is
+// kept in a cookie. Every exported method that answers sets the page headers itself.
+package pages
+
+import (
+	"fmt"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/postern-id/postern/handlers/internal/web"
+	"github.com/postern-id/postern/internal/brand"
+	"github.com/postern-id/postern/internal/secrets"
+	"github.com/postern-id/postern/oauth"
+	"github.com/postern-id/postern/signin"
+	"github.com/postern-id/postern/tokens"
+)
+
+const (
+	signInPath  = "/signin"
+	codePath    = "/signin/code"
+	accountPath = "/account"
+)
+
+// Deps are what the pages call and show.
+type Deps struct {
+	SignIn *signin.Service
+	Tokens *tokens.Service
+	// OAuth is nil when it is switched off.
+	OAuth     *oauth.Service
+	Key       *secrets.Key
+	Brand     brand.Settings
+	PublicURL string
+	// Clock tells how long ago, or how soon, something is. It decides nothing. Nil is the system's.
+	Clock func() time.Time
+}
+
+// Pages is one site: a sign-in, and the area behind it.
+type Pages struct {
+	deps Deps
+	// home is where a sign-in leads unless it was told otherwise.
+	home             string
+	session, browser cookie
+	origins          *http.CrossOriginProtection
+
+	flowKey, formKey *secrets.Key
+	assets           assets
+}
+
+// New returns the pages of the account area.
+func New(deps Deps) (*Pages, error) {
+	if deps.Clock == nil {
+		deps.Clock = time.Now
+	}
+	secure := strings.HasPrefix(deps.PublicURL, "https://")
+	p := &Pages{
+		deps: deps, home: accountPath,
+		session: newCookie("postern_session", secure), browser: newCookie("postern_browser", secure),
+		origins: http.NewCrossOriginProtection(),
+		flowKey: deps.Key.Derive("page flows"), formKey: deps.Key.Derive("page forms"),
+		assets: newAssets(deps.Brand),
+	}
+	// A proxy may rewrite Host, which is all that an Origin would otherwise be compared with.
+	if err := p.origins.AddTrustedOrigin(deps.PublicURL); err != nil {
+		return nil, fmt.Errorf("public_url: %w", err)
+	}
+	return p, nil
+}
+
+// Mount adds the routes.
+func (p *Pages) Mount(router gin.IRouter) {
+	router.GET("/", p.Handle(p.enter))
+	router.GET(assetsPath+":name", web.Handle(p.assets.serve))
+	p.mountSignIn(router)
+	p.mountAccount(router)
+}
+
+// Handle adapts a handler whose errors are shown as the error page.
+func (p *Pages) Handle(handler web.Handler) gin.HandlerFunc {
+	return web.Renderer(p.Fail).Handle(func(c *gin.Context) error {
+		protect(c, stays)
+		return handler(c)
+	})
+}
+
+func (p *Pages) enter(c *gin.Context) error {
+	_, signedIn, err := p.Visitor(c)
+	switch {
+	case err != nil:
+		return err
+	case signedIn:
+		return redirect(c, p.home)
+	}
+	return redirect(c, signInPath)
+}
+
+// redirect sends the browser to a local path, exactly as it is given.
+func redirect(c *gin.Context, path string) error {
+	c.Header("Location", path)
+	c.Status(http.StatusSeeOther)
+	return nil
+}
