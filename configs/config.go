@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"log/slog"
 
+	"github.com/postern-id/postern/approvals"
 	"github.com/postern-id/postern/authenticators"
 	"github.com/postern-id/postern/handlers"
 	"github.com/postern-id/postern/internal/audit"
@@ -43,6 +44,7 @@ type Config struct {
 	OAuth       oauth.Settings                   `key:"oauth"`
 	SimpleCloud Switch                           `key:"simplecloud"`
 	Delegation  Switch                           `key:"delegation"`
+	Approvals   approvals.Settings               `key:"approvals"`
 	Audit       audit.Settings                   `key:"audit"`
 }
 
@@ -63,6 +65,7 @@ func defaults() Config {
 		OAuth:       oauth.Defaults(),
 		SimpleCloud: Switch{true},
 		Delegation:  Switch{true},
+		Approvals:   approvals.Defaults(),
 		Audit:       audit.Defaults(),
 	}
 }
@@ -72,7 +75,7 @@ func (c *Config) check() error {
 	errs := []error{
 		c.Listen.Check(), c.HTTP.Check(), c.Log.check(), c.Brand.Check(), c.Database.Check(), c.Secrets.Check(),
 		c.Mail.Check(), c.Whitelist.Check(), c.LDAP.Check(), c.Seats.Check(), c.SignIn.Check(), c.Codes.Check(),
-		c.Tokens.Check(), c.OAuth.Check(), c.Audit.Check(),
+		c.Tokens.Check(), c.OAuth.Check(), c.Approvals.Check(), c.Audit.Check(),
 	}
 	if c.DataDir == "" {
 		errs = append(errs, errors.New("data_dir is empty; name a directory, such as ./data"))

@@ -15,6 +15,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
+	"github.com/postern-id/postern/approvals"
+	"github.com/postern-id/postern/handlers/approve"
 	"github.com/postern-id/postern/handlers/core"
 	"github.com/postern-id/postern/handlers/internal/web"
 	"github.com/postern-id/postern/handlers/oidc"
@@ -42,6 +44,7 @@ type Deps struct {
 	Members    *members.Service
 	OAuth      *oauth.Service
 	Delegation *delegation.Service
+	Approvals  *approvals.Service
 	Keys       *keys.Ring
 	Key        *secrets.Key
 	Brand      brand.Settings
@@ -53,7 +56,7 @@ type Deps struct {
 }
 
 // APIs says which of the optional APIs are served.
-type APIs struct{ OAuth, SimpleCloud, Delegation bool }
+type APIs struct{ OAuth, SimpleCloud, Delegation, Approvals bool }
 
 // New returns the routers of the two listeners.
 func New(settings Settings, deps Deps) (public, internal *gin.Engine, err error) {
@@ -84,6 +87,9 @@ func mountInternal(router gin.IRouter, deps Deps) {
 	if deps.Enabled.Delegation {
 		permissions.MountAdmin(router, guard, deps.Delegation)
 	}
+	if deps.Enabled.Approvals {
+		approve.MountAdmin(router, guard, deps.Approvals)
+	}
 }
 
 func mountPublic(router gin.IRouter, deps Deps) error {
@@ -92,9 +98,13 @@ func mountPublic(router gin.IRouter, deps Deps) error {
 	if deps.Enabled.Delegation {
 		permissions.Mount(router, deps.OAuth, deps.Delegation, deps.Version)
 	}
-	shown := pages.Deps{SignIn: deps.SignIn, Tokens: deps.Tokens, Key: deps.Key, Brand: deps.Brand, PublicURL: deps.OAuth.Issuer()}
+	shown := pages.Deps{SignIn: deps.SignIn, Tokens: deps.Tokens, Key: deps.Key, Brand: deps.Brand, PublicURL: deps.OAuth.Issuer(), Clock: deps.DB.Now}
 	if deps.Enabled.OAuth {
 		shown.OAuth = deps.OAuth
+	}
+	if deps.Enabled.Approvals {
+		shown.Approvals = deps.Approvals
+		approve.Mount(router, deps.Approvals, deps.Tokens)
 	}
 	site, err := pages.New(shown)
 	if err != nil {

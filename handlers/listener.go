@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"golang.org/x/net/netutil"
+
+	"github.com/postern-id/postern/handlers/internal/web"
 )
 
 // What one connection may take.
@@ -76,6 +78,7 @@ func (l *Listener) Serve(ctx context.Context, handler http.Handler, log *slog.Lo
 	server := &http.Server{
 		Handler: handler, TLSConfig: l.tls, MaxHeaderBytes: maxHeaderBytes,
 		ReadHeaderTimeout: headerTimeout, ReadTimeout: readTimeout, WriteTimeout: writeTimeout, IdleTimeout: idleTimeout,
+		BaseContext: func(net.Listener) context.Context { return web.WithStopping(context.Background(), ctx.Done()) },
 		// These are failed handshakes and the like, which any stranger can cause.
 		ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelDebug),
 	}

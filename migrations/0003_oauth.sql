@@ -18,6 +18,7 @@ CREATE TABLE clients (
     created_at   BIGINT NOT NULL,
     created_by   TEXT NOT NULL
 );
+CREATE INDEX clients_by_secret ON clients (secret_hash);
 
 CREATE TABLE api_keys (
     id         {{name}} PRIMARY KEY,

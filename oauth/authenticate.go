@@ -1,12 +1,15 @@
 package oauth
 
 import (
+	"cmp"
+	"context"
 	"crypto/hmac"
 	"crypto/sha256"
 	"errors"
 	"net/url"
 	"sync"
 
+	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/tokens"
 )
@@ -49,6 +52,18 @@ func (s *Service) AuthenticateConfidential(given Credentials) (Client, error) {
 		return Client{}, fault.New(fault.InvalidClient, "only a confidential client can do this")
 	}
 	return client, err
+}
+
+// ClientBySecret returns the active client that has a secret, for a protocol
+// that sends no id. A secret that two clients were given is neither's.
+func (s *Service) ClientBySecret(ctx context.Context, secret string) (Client, error) {
+	found, err := database.Read(ctx, s.deps.DB, func(tx *database.Tx) ([]Client, error) {
+		return queryClients(tx, `WHERE secret_hash = ? AND active`, s.hash(secret))
+	})
+	if len(found) != 1 {
+		return Client{}, cmp.Or(err, error(errBadClient))
+	}
+	return found[0], nil
 }
 
 // Introspect validates an access token for a confidential client.

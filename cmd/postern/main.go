@@ -35,7 +35,7 @@ func newRoot() *cobra.Command {
 		SilenceUsage: true, SilenceErrors: true,
 	}
 	root.PersistentFlags().String("config", "", "read settings from this YAML `file` (or set "+configs.FileVariable+")")
-	root.AddCommand(serveCommand(), migrateCommand(), doctorCommand(), versionCommand())
+	root.AddCommand(serveCommand(), migrateCommand(), doctorCommand(), manifestCommand(), versionCommand())
 	return root
 }
 

@@ -3,9 +3,8 @@ package main
 import (
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
-	"runtime/debug"
+	"runtime"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -15,14 +14,15 @@ import (
 	"github.com/postern-id/postern/internal/version"
 )
 
+const ballast = 5 << 20
+
 func serveCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "serve", Short: "Migrate the database and serve", Args: cobra.NoArgs,
 		RunE: withApp(func(cmd *cobra.Command, a *app.App, _ []string) error {
-			if os.Getenv("GOGC") == "" {
-				// The live heap is a few megabytes, which Go's default would collect dozens of times a second.
-				debug.SetGCPercent(200)
-			}
+			// The live heap is a few megabytes, which Go would collect dozens of times a second. Memory
+			// that is never touched gives it room and takes none; a higher GOGC would also swell a large heap.
+			defer runtime.KeepAlive(make([]byte, ballast))
 			server, err := a.Listen(cmd.Context())
 			if err != nil {
 				return err

@@ -1,7 +1,6 @@
 package oidc
 
 import (
-	"bytes"
 	"cmp"
 	"net/http"
 	"time"
@@ -37,11 +36,7 @@ func (a API) newKey(c *gin.Context, who caller) error {
 	if who.userID == "" {
 		return fault.New(fault.Forbidden, "an API key belongs to a user, and the admin secret is none")
 	}
-	var request keyRequest
-	body, err := web.ReadBody(c)
-	if len(bytes.TrimSpace(body)) > 0 {
-		err = web.DecodeOver(body, &request)
-	}
+	request, err := web.ReadOptionalJSON[keyRequest](c)
 	lifetime, tooShort := web.Lifetime(request.Lifetime)
 	if err = cmp.Or(err, tooShort); err != nil {
 		return err

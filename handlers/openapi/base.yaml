@@ -69,7 +69,7 @@ components:
           type: string
           enum: [invalid_request, invalid_email, invalid_scope, invalid_code, invalid_token, invalid_refresh_token, untrusted,
             domain_not_allowed, not_in_directory, no_seats, account_disabled, forbidden, not_found, method_not_allowed,
-            too_large, rate_limited, unavailable, internal]
+            conflict, invalid_client, too_large, rate_limited, unavailable, internal]
         detail: {type: string, minLength: 1, description: "The cause, in English."}
         request_id: {type: string}
   responses:
@@ -85,6 +85,7 @@ components:
     Unauthorized: {description: "A code, token or secret is missing or does not pass.", content: *problem}
     Forbidden: {description: The caller or the address is not allowed this., content: *problem}
     NotFound: {description: "There is no such thing, or it is someone else's.", content: *problem}
+    Conflict: {description: "It exists already, or has ended.", content: *problem}
     TooLarge: {description: The body is over 64 KiB., content: *problem}
     RateLimited:
       description: A budget is used up.

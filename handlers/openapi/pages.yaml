@@ -88,6 +88,16 @@ paths:
       operationId: submitRevokeKey
       summary: Revokes the API key
       responses: *page
+  /account/approvals:
+    get: {tags: [Pages], summary: The pending sign-in requests, responses: *page}
+    post: {tags: [Pages], summary: Approves or denies a request, responses: *page}
+  /account/approvals/events:
+    get:
+      tags: [Pages]
+      summary: Tells that page when it is out of date
+      responses:
+        "200": {description: One event for each change., content: {text/event-stream: {}}}
+        default: {description: A page.}
   /assets/{name}:
     get:
       tags: [Pages]

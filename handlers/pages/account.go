@@ -23,8 +23,9 @@ var notices = map[string]string{
 }
 
 type accountView struct {
-	Notice  string
-	Devices []deviceView
+	Notice    string
+	Approvals bool
+	Devices   []deviceView
 	// OAuth is false if there are no applications or keys, because it is switched off.
 	OAuth        bool
 	Applications []applicationView
@@ -91,7 +92,7 @@ func done(c *gin.Context, notice string, err error) error {
 
 func (p *Pages) account(c *gin.Context, who tokens.Identity) (err error) {
 	ctx := c.Request.Context()
-	view := accountView{Notice: notices[c.Query("done")], OAuth: p.deps.OAuth != nil}
+	view := accountView{Notice: notices[c.Query("done")], Approvals: p.deps.Approvals != nil, OAuth: p.deps.OAuth != nil}
 	if view.Devices, err = p.devices(ctx, who); err != nil {
 		return err
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/gin-gonic/gin"
 
+	"github.com/postern-id/postern/approvals"
 	"github.com/postern-id/postern/handlers/internal/web"
 	"github.com/postern-id/postern/internal/brand"
 	"github.com/postern-id/postern/internal/secrets"
@@ -31,12 +32,13 @@ const (
 type Deps struct {
 	SignIn *signin.Service
 	Tokens *tokens.Service
-	// OAuth is nil when it is switched off.
+	// These two are nil when they are switched off.
+	Approvals *approvals.Service
 	OAuth     *oauth.Service
 	Key       *secrets.Key
 	Brand     brand.Settings
 	PublicURL string
-	// Clock tells how long ago, or how soon, something is. It decides nothing. Nil is the system's.
+	// Clock tells how long ago, or how soon, something is. It decides nothing.
 	Clock func() time.Time
 }
 
@@ -54,9 +56,6 @@ type Pages struct {
 
 // New returns the pages of the account area.
 func New(deps Deps) (*Pages, error) {
-	if deps.Clock == nil {
-		deps.Clock = time.Now
-	}
 	secure := strings.HasPrefix(deps.PublicURL, "https://")
 	p := &Pages{
 		deps: deps, home: accountPath,
@@ -78,6 +77,9 @@ func (p *Pages) Mount(router gin.IRouter) {
 	router.GET(assetsPath+":name", web.Handle(p.assets.serve))
 	p.mountSignIn(router)
 	p.mountAccount(router)
+	if p.deps.Approvals != nil {
+		p.mountApprovals(router)
+	}
 }
 
 // Handle adapts a handler whose errors are shown as the error page.

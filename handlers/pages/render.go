@@ -65,7 +65,7 @@ const (
 	leaves
 )
 
-const policy = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; base-uri 'none'; frame-ancestors 'none'"
+const policy = "default-src 'none'; style-src 'self'; script-src 'self'; connect-src 'self'; img-src 'self'; base-uri 'none'; frame-ancestors 'none'"
 
 // protect sets the headers of a page.
 func protect(c *gin.Context, forms reach) {

@@ -58,6 +58,12 @@ const (
 	SigningKeyChanged Kind = "signing_key_changed"
 )
 
+// The kinds of event about approvals.
+const (
+	ApprovalAnswered Kind = "approval_answered"
+	ShipNamed        Kind = "ship_named"
+)
+
 // Event is something that happened. No field may hold a secret.
 type Event struct {
 	Kind    Kind

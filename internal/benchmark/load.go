@@ -41,13 +41,12 @@ func drive(ctx context.Context, op operation, connections int, duration time.Dur
 	}
 	workers := make([]*worker, total)
 	for i := range workers {
-		conn, err := net.Dial("tcp", op.address)
+		w, err := dial(op.address, duration+time.Minute)
 		if err != nil {
 			return result{}, err
 		}
-		defer conn.Close()
-		_ = conn.SetDeadline(time.Now().Add(duration + time.Minute))
-		workers[i] = &worker{index: i, peers: connections, conn: conn, in: make([]byte, 16<<10), random: rand.New(rand.NewPCG(rand.Uint64(), 0))}
+		defer w.conn.Close()
+		w.index, w.peers, workers[i] = i, connections, w
 	}
 
 	group, ctx := errgroup.WithContext(ctx)
@@ -85,6 +84,14 @@ type worker struct {
 	latencies    []time.Duration
 	// body is that of the last answer. It is valid until the next request.
 	body []byte
+}
+
+func dial(address string, patience time.Duration) (*worker, error) {
+	conn, err := net.Dial("tcp", address)
+	if err != nil {
+		return nil, err
+	}
+	return &worker{conn: conn, in: make([]byte, 16<<10), random: rand.New(rand.NewPCG(rand.Uint64(), 0))}, conn.SetDeadline(time.Now().Add(patience))
 }
 
 func (w *worker) repeat(ctx context.Context, step func(*worker) error, end time.Time) (latencies []time.Duration, err error) {

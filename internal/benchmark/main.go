@@ -114,6 +114,9 @@ func measureDatabase(ctx context.Context, o options, name, dir string, baseline 
 		fmt.Printf(layout, op.name, fmt.Sprintf("%.0f", own.rate), fmt.Sprintf("%.0f", bare.rate), fmt.Sprintf("%.3f", own.rate/bare.rate),
 			millis(own.p50), millis(own.p99), fmt.Sprintf("%.1f", resident), fmt.Sprintf("%.1f", heap))
 	}
+	if o.only.MatchString("idle streams") {
+		return s.measureStreams(ctx)
+	}
 	return nil
 }
 

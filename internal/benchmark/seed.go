@@ -49,6 +49,9 @@ func (s *site) seed(ctx context.Context, count int) error {
 	if err != nil {
 		return err
 	}
+	if _, err := a.Approvals.AddSite(ctx, client.ID, "benchmark", nil); err != nil {
+		return err
+	}
 	s.asClient = "Authorization: Basic " + base64.StdEncoding.EncodeToString([]byte(client.ID+":"+client.Secret)) + "\r\n"
 
 	const batch = 2000

@@ -103,22 +103,26 @@ func (s *site) memory() (resident, heap float64, err error) {
 		resident, _ = strconv.ParseFloat(string(bytes.TrimSpace(between(status, "VmHWM:", 'k'))), 64)
 		_ = os.WriteFile(proc+"/clear_refs", []byte("5"), 0) // Resets the mark. Without that it only errs on the high side.
 	}
+	heap, err = s.metric("go_memstats_heap_inuse_bytes")
+	return resident / (1 << 10), heap / (1 << 20), err
+}
+
+func (s *site) metric(name string) (float64, error) {
 	request, err := http.NewRequest(http.MethodGet, "http://"+s.internal+"/metrics", nil)
 	if err != nil {
-		return 0, 0, err
+		return 0, err
 	}
 	request.Close = true
 	response, err := http.DefaultClient.Do(request)
 	if err != nil {
-		return 0, 0, err
+		return 0, err
 	}
 	defer response.Body.Close()
 	metrics, err := io.ReadAll(response.Body)
 	if err != nil {
-		return 0, 0, err
+		return 0, err
 	}
-	heap, err = strconv.ParseFloat(string(between(metrics, "\ngo_memstats_heap_inuse_bytes ", '\n')), 64)
-	return resident / (1 << 10), heap / (1 << 20), err
+	return strconv.ParseFloat(string(between(metrics, "\n"+name+" ", '\n')), 64)
 }
 
 func (s *site) close() {

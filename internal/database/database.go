@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"gorm.io/gorm"
@@ -75,6 +76,7 @@ type DB struct {
 	orm      *gorm.DB
 	postgres bool
 	now      func() time.Time
+	calls    atomic.Int64
 	rows     *Merger[rowChange, int64]
 }
 
@@ -110,6 +112,9 @@ func (db *DB) Postgres() bool { return db.postgres }
 // Pool returns the connections that migrations run on.
 func (db *DB) Pool() *sql.DB { return db.pool }
 
+// Calls returns how many transactions and reads there have been.
+func (db *DB) Calls() float64 { return float64(db.calls.Load()) }
+
 // Now reads the clock, to the millisecond that the database keeps.
 func (db *DB) Now() time.Time { return Time(db.now().UnixMilli()) }
 
@@ -139,6 +144,7 @@ func Share[T any](ctx context.Context, db *DB, fn func(tx *Tx) (T, error)) (resu
 func (db *DB) transact(ctx context.Context, run func(context.Context, transaction) error, fn func(tx *Tx) error) error {
 	ctx, cancel := bounded(ctx)
 	defer cancel()
+	db.calls.Add(1)
 	var tx *Tx
 	var kept keptError
 	err := run(ctx, func(l link) ([]statement, error) {
@@ -177,6 +183,7 @@ func Write[T any](ctx context.Context, db *DB, fn func(tx *Tx) (T, error)) (resu
 func (db *DB) View(ctx context.Context, fn func(tx *Tx) error) error {
 	ctx, cancel := bounded(ctx)
 	defer cancel()
+	db.calls.Add(1)
 	return db.read(ctx, func(l link) error { return fn(db.newTx(ctx, l)) })
 }
 

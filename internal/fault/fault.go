@@ -30,6 +30,7 @@ const (
 	AccountDisabled     Code = "account_disabled"
 	Forbidden           Code = "forbidden"
 	NotFound            Code = "not_found"
+	Conflict            Code = "conflict"
 	MethodNotAllowed    Code = "method_not_allowed"
 	TooLarge            Code = "too_large"
 	RateLimited         Code = "rate_limited"

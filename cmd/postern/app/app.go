@@ -13,6 +13,8 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
+	"github.com/postern-id/postern/approvals"
+	"github.com/postern-id/postern/approvals/attest"
 	"github.com/postern-id/postern/authenticators"
 	"github.com/postern-id/postern/configs"
 	"github.com/postern-id/postern/internal/audit"
@@ -55,6 +57,7 @@ type App struct {
 	Keys       *keys.Ring
 	OAuth      *oauth.Service
 	Delegation *delegation.Service
+	Approvals  *approvals.Service
 }
 
 // Open connects to the database, migrates it and builds the parts. It starts nothing.
@@ -116,6 +119,11 @@ func (a *App) wire(env Env) (err error) {
 		DB: a.DB, Key: a.Key, Tokens: a.Tokens, Keys: a.Keys, Trail: a.Trail, Issuer: func() string { return string(a.Config.PublicURL) },
 	}, config.OAuth)
 	a.Delegation = delegation.New(a.DB, a.OAuth, a.Keys, a.Trail)
+	registry, err := attest.New(a.DB, a.Key, a.Trail, config.Approvals.Attestation, a.Log)
+	if err != nil {
+		return err
+	}
+	a.Approvals = approvals.New(approvals.Deps{DB: a.DB, OAuth: a.OAuth, Registry: registry, Trail: a.Trail, Log: a.Log}, config.Approvals)
 	return nil
 }
 

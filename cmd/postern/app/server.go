@@ -6,6 +6,7 @@ import (
 	"errors"
 	"net/http"
 
+	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"golang.org/x/sync/errgroup"
 
@@ -32,12 +33,15 @@ func (a *App) Listen(ctx context.Context) (s *Server, err error) {
 		return nil, err
 	}
 	a.Config.PublicURL = cmp.Or(a.Config.PublicURL, s.Public.URL())
-	a.Metrics.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), a.Seats)
-	s.PublicRouter, s.InternalRouter, err = handlers.New(a.Config.HTTP, handlers.Deps{
-		DB: a.DB, SignIn: a.SignIn, Tokens: a.Tokens, Members: a.Members, OAuth: a.OAuth, Keys: a.Keys,
-		Delegation: a.Delegation, Version: version.String(),
-		Enabled: handlers.APIs{OAuth: a.Config.OAuth.Enabled, SimpleCloud: a.Config.SimpleCloud.Enabled, Delegation: a.Config.Delegation.Enabled},
-		Key:     a.Key, Brand: a.Config.Brand, Secrets: a.Config.Secrets, Log: a.Log, Metrics: a.Metrics,
+	a.Metrics.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), a.Seats,
+		prometheus.NewCounterFunc(prometheus.CounterOpts{Name: "postern_database_calls_total", Help: "Transactions and reads."}, a.DB.Calls))
+	config := a.Config
+	s.PublicRouter, s.InternalRouter, err = handlers.New(config.HTTP, handlers.Deps{
+		DB: a.DB, Key: a.Key, Log: a.Log, Metrics: a.Metrics, Brand: config.Brand, Secrets: config.Secrets, Version: version.String(),
+		SignIn: a.SignIn, Tokens: a.Tokens, Members: a.Members, Keys: a.Keys, OAuth: a.OAuth, Delegation: a.Delegation, Approvals: a.Approvals,
+		Enabled: handlers.APIs{
+			OAuth: config.OAuth.Enabled, SimpleCloud: config.SimpleCloud.Enabled, Delegation: config.Delegation.Enabled, Approvals: config.Approvals.Enabled,
+		},
 	})
 	if err != nil {
 		return nil, errors.Join(err, s.Public.Close(), s.Internal.Close())

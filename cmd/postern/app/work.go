@@ -18,6 +18,9 @@ func (a *App) startWork(ctx context.Context) (stop func()) {
 		running.Go(func() { jobs.Every(ctx, interval, a.Log, name, work) })
 	}
 	running.Go(func() { a.Mailer.Run(ctx) })
+	if a.Config.Approvals.Enabled {
+		running.Go(func() { a.Approvals.Run(ctx) })
+	}
 	every(time.Second, "noting when devices were used", a.Tokens.FlushUsage)
 	every(time.Minute, "clean-up", a.Purge)
 	if interval := a.Config.LDAP.SweepInterval; a.Directory != nil && interval > 0 {
@@ -32,7 +35,7 @@ func (a *App) startWork(ctx context.Context) (stop func()) {
 // Purge deletes what has expired.
 func (a *App) Purge(ctx context.Context) error {
 	return errors.Join(a.SignIn.Purge(ctx), a.Seats.Purge(ctx), a.Tokens.Purge(ctx), a.Trail.Purge(ctx), budget.Purge(ctx, a.DB),
-		a.OAuth.Maintain(ctx))
+		a.OAuth.Maintain(ctx), a.Approvals.Purge(ctx))
 }
 
 // SweepIfDue looks for leavers, unless a replica is doing so or just has.

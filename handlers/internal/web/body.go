@@ -60,6 +60,15 @@ func ReadJSON[T any](c *gin.Context) (T, error) {
 	return DecodeJSON[T](body)
 }
 
+// ReadOptionalJSON is ReadJSON for a route whose body may be empty.
+func ReadOptionalJSON[T any](c *gin.Context) (value T, err error) {
+	body, err := ReadBody(c)
+	if len(bytes.TrimSpace(body)) > 0 {
+		err = DecodeOver(body, &value)
+	}
+	return value, err
+}
+
 // DecodeJSON decodes one JSON value. An unknown field is refused, because a
 // misspelt "scope" would otherwise grant or pass more than was meant.
 func DecodeJSON[T any](body []byte) (value T, err error) {

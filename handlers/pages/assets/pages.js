@@ -46,3 +46,10 @@ for (const button of document.querySelectorAll("[data-copy]")) {
     () => getSelection().selectAllChildren(source),
   ));
 }
+
+// A page that follows a stream loads again when what it shows is out of date.
+for (const { dataset } of document.querySelectorAll("[data-follow]")) {
+  const stream = new EventSource(dataset.follow);
+  stream.onmessage = ({ data }) => data === dataset.state || location.replace(location.pathname);
+  addEventListener("submit", () => stream.close()); // The answer's own page is on its way.
+}

@@ -1,0 +1,106 @@
+package approvals
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"gorm.io/gorm/clause"
+
+	"github.com/postern-id/postern/approvals/attest"
+	"github.com/postern-id/postern/internal/database"
+	"github.com/postern-id/postern/internal/fault"
+)
+
+const (
+	// briefCheck is how long a request waits for its verdict before it goes out without one.
+	briefCheck = time.Second
+	// Checking is the verdict until the domain has answered.
+	Checking attest.Verdict = "checking"
+)
+
+// New sends a site's request to the person that it names. One that has
+// expired is only recorded, and one that names nobody ends in an error.
+func (s *Service) New(ctx context.Context, site Site, id string, request Request) (Entry, error) {
+	id, err := parseID(id)
+	if err = cmp.Or(err, request.check(s.deps.DB.Now())); err != nil {
+		return Entry{}, err
+	}
+	asked := row{Entry: Entry{ID: id, Request: request}, ClientID: site.ClientID, Verdict: attest.Unknown}
+	// Trying the limits first spares the domain a fetch for a request that nobody will see.
+	if err := s.deps.DB.View(ctx, func(tx *database.Tx) error { return s.admit(tx, &asked) }); err != nil {
+		return Entry{}, err
+	}
+	if asked.UserID != "" {
+		brief, cancel := context.WithTimeout(ctx, briefCheck)
+		defer cancel()
+		asked.Verdict = s.check(brief, site.Ship, request.Turf)
+	}
+	err = s.write(ctx, func(tx *database.Tx) error { return s.store(tx, &asked) })
+	return asked.Entry, err
+}
+
+// check returns the verdict on a domain, or Checking if ctx ends first or the database fails.
+func (s *Service) check(ctx context.Context, ship, turf string) attest.Verdict {
+	verdict, err := s.deps.Registry.Check(ctx, ship, turf)
+	if err != nil || ctx.Err() != nil {
+		return Checking
+	}
+	return verdict
+}
+
+// admit finds whom a request is to be shown to, and refuses a duplicate or one too many.
+func (s *Service) admit(tx *database.Tx, r *row) (err error) {
+	if r.UserID = ""; r.Request.Expire > tx.Now.UnixMilli() {
+		if r.UserID, err = addressee(tx, r.Request.Ship); err != nil {
+			return err
+		}
+	}
+	var duplicate bool
+	var ofSite, ofPerson, recent, oldest int64
+	since := tx.Now.Add(-s.settings.Prompts.Per).UnixMilli()
+	// The sums walk the pending requests and one person's recent ones, never a site's whole history.
+	_, err = tx.Query(`SELECT EXISTS (SELECT 1 FROM approval_requests WHERE id = ?), waiting.*, lately.* FROM
+		(SELECT count(*) FILTER (WHERE client_id = ?), count(*) FILTER (WHERE client_id = ? AND user_id = ?)
+			FROM approval_requests WHERE pending AND expire > ?) waiting,
+		(SELECT count(*) FILTER (WHERE client_id = ?), coalesce(min(created_at) FILTER (WHERE client_id = ?), 0)
+			FROM approval_requests WHERE user_id = ? AND created_at > ?) lately`,
+		r.ID, r.ClientID, r.ClientID, r.UserID, tx.Now.UnixMilli(), r.ClientID, r.ClientID, cmp.Or(r.UserID, "nobody"), since,
+	).Scan(&duplicate, &ofSite, &ofPerson, &recent, &oldest)
+	switch {
+	case err != nil:
+		return err
+	case duplicate:
+		return fault.New(fault.Conflict, "there is a request with that id already")
+	case ofSite >= int64(s.settings.MaxPendingPerSite):
+		return fault.Wait(0, "this site has too many pending requests")
+	case r.UserID != "" && ofPerson >= int64(s.settings.MaxPendingPerPerson):
+		return fault.Wait(0, "this person has too many pending requests from this site; cancel one first")
+	case r.UserID != "" && !s.settings.Prompts.Off() && recent >= s.settings.Prompts.Count:
+		return fault.Wait(time.Duration(oldest-since)*time.Millisecond, "this site has asked this person too often")
+	}
+	return nil
+}
+
+func (s *Service) store(tx *database.Tx, r *row) error {
+	if err := s.admit(tx, r); err != nil {
+		return err
+	}
+	if r.Result = Sent; r.Request.Expire <= tx.Now.UnixMilli() {
+		r.Result = Expired
+	}
+	r.Pending, r.CreatedAt = r.Result.pending(), tx.Now.UnixMilli()
+	r.ExpiresAt = max(r.CreatedAt, r.Request.Expire) + s.settings.Retention.Milliseconds()
+	if err := tx.ORM().Create(r).Error; err != nil {
+		return err
+	}
+	if r.log(tx, entryEvent); r.UserID == "" {
+		r.move(tx, Failed)
+	}
+	return nil
+}
+
+// Cancel withdraws one of a site's requests.
+func (s *Service) Cancel(ctx context.Context, site Site, id string) (Entry, error) {
+	return s.conclude(ctx, id, clause.Eq{Column: "client_id", Value: site.ClientID}, Aborted)
+}

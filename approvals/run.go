@@ -1,0 +1,105 @@
+package approvals
+
+import (
+	"cmp"
+	"context"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/postern-id/postern/approvals/attest"
+	"github.com/postern-id/postern/internal/database"
+	"github.com/postern-id/postern/internal/jobs"
+)
+
+// beat is how often a replica looks for what other replicas have written, and for overdue requests.
+const beat = 250 * time.Millisecond
+
+// Run wakes watchers, expires requests and finishes slow checks, until ctx
+// ends. When nothing happens that takes a few queries a second, however many watch.
+func (s *Service) Run(ctx context.Context) {
+	var running sync.WaitGroup
+	defer running.Wait()
+	running.Go(func() { jobs.Every(ctx, 2*beat, s.deps.Log, "expiring approval requests", s.expire) })
+	running.Go(func() { jobs.Every(ctx, time.Second, s.deps.Log, "checking domains", s.finishChecks) })
+
+	ticker := time.NewTicker(beat)
+	defer ticker.Stop()
+	for seen := int64(-1); ; {
+		// After a failure, the next round reads the same events again.
+		_ = s.deps.DB.View(ctx, func(tx *database.Tx) error { return s.wake(tx, &seen) })
+		select {
+		case <-ctx.Done():
+			return
+		case <-s.written:
+		case <-ticker.C:
+		}
+	}
+}
+
+// wake signals the watchers of the events after seen, and moves seen on.
+func (s *Service) wake(tx *database.Tx, seen *int64) error {
+	if *seen < 0 {
+		at, err := cursor(tx)
+		if err == nil {
+			*seen = at
+			s.watchers.wake(s.watchers.keys()...) // They may have begun before this.
+		}
+		return err
+	}
+	return tx.Query(`SELECT seq, client_id, user_id FROM approval_events WHERE seq > ? ORDER BY seq LIMIT 10000`, *seen).
+		Each(func(event database.Scanner) error {
+			var clientID, userID string
+			err := event.Scan(seen, &clientID, &userID)
+			s.watchers.wake(siteKey(clientID), userID)
+			return err
+		})
+}
+
+func (s *Service) expire(ctx context.Context) error {
+	overdue := func(tx *database.Tx) (rows []row, err error) {
+		err = tx.ORM().Where("pending AND expire <= ?", tx.Now.UnixMilli()).Limit(database.PurgeBatch).Find(&rows).Error
+		return rows, err
+	}
+	if rows, err := database.Read(ctx, s.deps.DB, overdue); len(rows) == 0 {
+		return err
+	}
+	return s.write(ctx, func(tx *database.Tx) error {
+		rows, err := overdue(tx)
+		for i := range rows {
+			rows[i].move(tx, Expired)
+		}
+		return err
+	})
+}
+
+// finishChecks gives a verdict to the requests whose domain was slow to answer.
+// Any replica may, so none is left without one when the first has died.
+func (s *Service) finishChecks(ctx context.Context) error {
+	var domains []struct{ ClientID, Ship, Turf string }
+	err := s.deps.DB.View(ctx, func(tx *database.Tx) error {
+		return tx.ORM().Table("approval_requests r").Distinct("r.client_id", "ships.ship", "r.turf").
+			Joins("JOIN ships ON ships.client_id = r.client_id").Where("pending AND verdict = ?", Checking).Limit(16).Find(&domains).Error
+	})
+	var checks errgroup.Group
+	for _, d := range domains {
+		checks.Go(func() error { return s.setVerdict(ctx, d.ClientID, d.Turf, s.check(ctx, d.Ship, d.Turf)) })
+	}
+	return cmp.Or(err, checks.Wait())
+}
+
+func (s *Service) setVerdict(ctx context.Context, clientID, turf string, verdict attest.Verdict) error {
+	if verdict == Checking {
+		return nil
+	}
+	return s.write(ctx, func(tx *database.Tx) error {
+		var rows []row
+		err := tx.ORM().Where("pending AND verdict = ? AND client_id = ? AND turf = ?", Checking, clientID, turf).Find(&rows).Error
+		for _, r := range rows {
+			tx.Exec(`UPDATE approval_requests SET verdict = ? WHERE id = ?`, string(verdict), r.ID)
+			r.log(tx, verdictEvent)
+		}
+		return err
+	})
+}

@@ -1,0 +1,146 @@
+package approvals
+
+import (
+	"cmp"
+	"context"
+	"crypto/ed25519"
+	"errors"
+
+	"github.com/postern-id/postern/accounts"
+	"github.com/postern-id/postern/approvals/attest"
+	"github.com/postern-id/postern/internal/audit"
+	"github.com/postern-id/postern/internal/database"
+	"github.com/postern-id/postern/internal/fault"
+	"github.com/postern-id/postern/oauth"
+)
+
+// Site is a confidential client with a ship name and a key.
+type Site struct {
+	ClientID string `json:"client_id"`
+	Ship     string `json:"ship"`
+}
+
+// SiteKey is a site and the revision of its key.
+type SiteKey struct {
+	Site
+	Life int `json:"life"`
+}
+
+var errNoSite = fault.New(fault.Forbidden, "this client is not registered as a site")
+
+// Authenticate returns the site that has the given credentials.
+func (s *Service) Authenticate(ctx context.Context, given oauth.Credentials) (Site, error) {
+	client, err := s.deps.OAuth.AuthenticateConfidential(given)
+	if err != nil {
+		return Site{}, err
+	}
+	return database.Read(ctx, s.deps.DB, func(tx *database.Tx) (Site, error) { return siteOf(tx, client.ID) })
+}
+
+// SiteBySecret returns the one site whose client has the given secret.
+func (s *Service) SiteBySecret(ctx context.Context, secret string) (Site, error) {
+	client, err := s.deps.OAuth.ClientBySecret(ctx, secret)
+	if err != nil {
+		return Site{}, err
+	}
+	site, err := database.Read(ctx, s.deps.DB, func(tx *database.Tx) (Site, error) { return siteOf(tx, client.ID) })
+	if errors.Is(err, errNoSite) {
+		return site, fault.New(fault.InvalidClient, "%v", err)
+	}
+	return site, err
+}
+
+func siteOf(tx *database.Tx, clientID string) (Site, error) {
+	site := Site{ClientID: clientID}
+	found, err := tx.Query(`SELECT ship FROM ships WHERE client_id = ?`, clientID).Scan(&site.Ship)
+	if !found {
+		return site, cmp.Or(err, error(errNoSite))
+	}
+	return site, nil
+}
+
+// AddSite makes a confidential client a site, with its first key. A site keeps
+// its ship name for good, because its proofs name it. With no public key, Postern makes the key.
+func (s *Service) AddSite(ctx context.Context, clientID, ship string, public ed25519.PublicKey) (SiteKey, error) {
+	client, err := s.deps.OAuth.Client(clientID)
+	if err != nil {
+		return SiteKey{}, err
+	}
+	if client.Type != oauth.Confidential {
+		return SiteKey{}, invalid("a site must be a confidential client")
+	}
+	if ship, err = attest.ParseShip(ship); err != nil {
+		return SiteKey{}, err
+	}
+	return database.Write(ctx, s.deps.DB, func(tx *database.Tx) (SiteKey, error) {
+		added, err := tx.Change(`INSERT INTO ships (ship, client_id) VALUES (?, ?) ON CONFLICT DO NOTHING`, ship, clientID)
+		if added == 0 {
+			return SiteKey{}, cmp.Or(err, error(fault.New(fault.Conflict, "the ship %s is taken, or the client is a site already", ship)))
+		}
+		s.deps.Trail.Record(tx, audit.Event{Kind: audit.ShipNamed, Subject: clientID, Detail: ship})
+		life, err := s.deps.Registry.AddKey(tx, ship, public)
+		return SiteKey{Site{clientID, ship}, life}, err
+	})
+}
+
+// ReplaceKey gives a site's key its next life. Its manifests count as outdated until they have new proofs.
+func (s *Service) ReplaceKey(ctx context.Context, clientID string, public ed25519.PublicKey) (SiteKey, error) {
+	if _, err := s.deps.OAuth.Client(clientID); err != nil {
+		return SiteKey{}, err
+	}
+	return database.Write(ctx, s.deps.DB, func(tx *database.Tx) (key SiteKey, err error) {
+		if key.Site, err = siteOf(tx, clientID); errors.Is(err, errNoSite) {
+			return key, fault.New(fault.NotFound, "%v", err)
+		} else if err != nil {
+			return key, err
+		}
+		key.Life, err = s.deps.Registry.AddKey(tx, key.Ship, public)
+		return key, err
+	})
+}
+
+// Proof returns the proof that a site speaks for a domain.
+func (s *Service) Proof(ctx context.Context, site Site, turf string) (attest.Proof, error) {
+	turf, err := attest.ParseTurf(turf)
+	if err != nil {
+		return attest.Proof{}, err
+	}
+	return s.deps.Registry.Proof(ctx, site.Ship, turf)
+}
+
+// NameShip gives a user a ship name by which sites can address them, or none if it is empty.
+func (s *Service) NameShip(ctx context.Context, userID, ship string) (err error) {
+	if ship != "" {
+		if ship, err = attest.ParseShip(ship); err != nil {
+			return err
+		}
+	}
+	return s.deps.DB.Transact(ctx, func(tx *database.Tx) error {
+		if _, err := accounts.Get(tx, userID); err != nil {
+			return err
+		}
+		s.deps.Trail.Record(tx, audit.Event{Kind: audit.ShipNamed, UserID: userID, Detail: ship})
+		if tx.Exec(`DELETE FROM ships WHERE user_id = ?`, userID); ship == "" {
+			return nil
+		}
+		if added, err := tx.Change(`INSERT INTO ships (ship, user_id) VALUES (?, ?) ON CONFLICT DO NOTHING`, ship, userID); added == 0 {
+			return cmp.Or(err, error(fault.New(fault.Conflict, "the ship %s is taken", ship)))
+		}
+		return nil
+	})
+}
+
+// addressee returns the id of the enabled user whom a request names, or "".
+func addressee(tx *database.Tx, name string) (string, error) {
+	var user accounts.User
+	addr, err := accounts.ParseAddress(name)
+	if err == nil {
+		user, _, err = accounts.ByAddress(tx, addr)
+	} else if _, err = tx.Query(`SELECT coalesce(user_id, '') FROM ships WHERE ship = ?`, name).Scan(&user.ID); user.ID != "" {
+		user, err = accounts.Get(tx, user.ID)
+	}
+	if user.Disabled() {
+		return "", err
+	}
+	return user.ID, err
+}

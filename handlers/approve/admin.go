@@ -1,0 +1,78 @@
+package approve
+
+import (
+	"context"
+	"crypto/ed25519"
+	"encoding/hex"
+	"net/http"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/postern-id/postern/approvals"
+	"github.com/postern-id/postern/handlers/internal/web"
+	"github.com/postern-id/postern/internal/fault"
+)
+
+// MountAdmin adds the routes that register sites and name people.
+func MountAdmin(router gin.IRouter, guard web.Guard, service *approvals.Service) {
+	a := api{approvals: service}
+	router.POST("/v1/admin/sites", guard.Handle(a.addSite))
+	router.POST("/v1/admin/sites/:id/keys", guard.Handle(a.replaceKey))
+	router.PUT("/v1/admin/users/:id/ship", guard.Handle(a.nameShip))
+}
+
+// publicKey is an Ed25519 public key in hexadecimal.
+type publicKey ed25519.PublicKey
+
+func (k *publicKey) UnmarshalText(text []byte) (err error) {
+	if *k, err = hex.DecodeString(string(text)); err != nil || len(*k) != ed25519.PublicKeySize {
+		return fault.New(fault.InvalidRequest, "public_key must be an Ed25519 key: 64 hexadecimal digits")
+	}
+	return nil
+}
+
+type keyRequest struct {
+	PublicKey publicKey `json:"public_key"`
+}
+
+type siteRequest struct {
+	approvals.Site
+	keyRequest
+}
+
+func (a api) addSite(ctx context.Context, c *gin.Context, _ string) error {
+	body, err := web.ReadJSON[siteRequest](c)
+	if err != nil {
+		return err
+	}
+	site, err := a.approvals.AddSite(ctx, body.ClientID, body.Ship, ed25519.PublicKey(body.PublicKey))
+	if err == nil {
+		c.JSON(http.StatusCreated, site)
+	}
+	return err
+}
+
+func (a api) replaceKey(ctx context.Context, c *gin.Context, _ string) error {
+	body, err := web.ReadOptionalJSON[keyRequest](c)
+	if err != nil {
+		return err
+	}
+	site, err := a.approvals.ReplaceKey(ctx, c.Param("id"), ed25519.PublicKey(body.PublicKey))
+	if err == nil {
+		c.JSON(http.StatusCreated, site)
+	}
+	return err
+}
+
+type shipRequest struct {
+	Ship string `json:"ship"`
+}
+
+func (a api) nameShip(ctx context.Context, c *gin.Context, _ string) error {
+	body, err := web.ReadJSON[shipRequest](c)
+	if err != nil {
+		return err
+	}
+	c.Status(http.StatusNoContent)
+	return a.approvals.NameShip(ctx, c.Param("id"), body.Ship)
+}
