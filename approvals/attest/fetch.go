@@ -1,6 +1,7 @@
 package attest
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -133,7 +134,8 @@ func (f *fetcher) get(ctx context.Context, target string) (body []byte, location
 	switch class, location := response.StatusCode/100, response.Header.Get("Location"); {
 	case class == 2:
 		body, err = io.ReadAll(io.LimitReader(response.Body, maxManifest+1))
-		return body, "", err
+		// A server may end its answer cleanly when it sees Postern hang up, but that is still a time-out.
+		return body, "", cmp.Or(err, ctx.Err())
 	case class == 3 && location != "":
 		return nil, location, nil
 	default:

@@ -46,6 +46,16 @@ func ParseTurf(text string) (string, error) {
 	return turf, nil
 }
 
+// ParseWoodTurf is ParseTurf for a domain in wood encoding. It drops the "~."
+// with which Urbit prints such text. To Unwood that is a dot, but no domain begins with one.
+func ParseWoodTurf(text string) (string, error) {
+	domain, err := Unwood(strings.TrimPrefix(text, "~."))
+	if err != nil {
+		return "", err
+	}
+	return ParseTurf(domain)
+}
+
 // ParseShip returns a ship name without its leading "~".
 func ParseShip(text string) (string, error) {
 	ship := strings.TrimPrefix(text, "~")

@@ -45,6 +45,8 @@ func TestWoodMatchesUrbitAndJavaScript(t *testing.T) {
 	}
 	expectParsing(t, Unwood, "wood", map[string]string{"~d83d.~de00.": "😀", "~1f600.": "😀", "~.a": ".a", "~fffd.": "\ufffd"},
 		"~", "~41", "~zz.", "~-1.", "~110000.", "~d83d.", "~de00.~d83d.", "A", "ü")
+	expectParsing(t, ParseWoodTurf, "turf", map[string]string{"~.example~.com": turf, "b~fc.cher~.example": "xn--bcher-kva.example"},
+		"example.com")
 }
 
 func TestWoodRoundTrips(t *testing.T) {

@@ -33,8 +33,7 @@ func unescaped(char rune) bool {
 }
 
 // Unwood reverses Wood. It also reads a character that is escaped as two UTF-16
-// surrogates, which is what encoders in JavaScript write. A leading "~." is a
-// dot; a caller whose text cannot begin with one may drop it as Urbit's prefix.
+// surrogates, which is what encoders in JavaScript write.
 func Unwood(text string) (string, error) {
 	var units []uint16
 	for rest := text; rest != ""; {
