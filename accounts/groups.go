@@ -83,3 +83,17 @@ func SetGroups(tx *database.Tx, userID string, source Source, names []string) er
 	}
 	return deriveHeld(tx, userID)
 }
+
+// CountMembers returns how many users are in each of the groups.
+func CountMembers(tx *database.Tx, names []string) (map[string]int, error) {
+	counts := map[string]int{}
+	err := tx.Query(`SELECT group_name, count(DISTINCT user_id) FROM memberships WHERE group_name IN (?...) GROUP BY group_name`, names).
+		Each(func(row database.Scanner) error {
+			var name string
+			var count int
+			err := row.Scan(&name, &count)
+			counts[name] = count
+			return err
+		})
+	return counts, err
+}

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/fault"
@@ -117,7 +118,15 @@ type Listed struct {
 
 // ListUsers returns up to limit users whose id sorts after the given one.
 func ListUsers(tx *database.Tx, after string, limit int) ([]Listed, error) {
-	users, err := list(tx, selectUsers+`WHERE id > ? ORDER BY id LIMIT ?`, after, limit)
+	return SearchUsers(tx, "", after, limit)
+}
+
+// SearchUsers is ListUsers for those who have the given id, or the text in an
+// address, their name or their user name. Only ASCII letters are sure to match in either case.
+func SearchUsers(tx *database.Tx, text, after string, limit int) ([]Listed, error) {
+	like := "%" + strings.NewReplacer(`\`, `\\`, "%", `\%`, "_", `\_`).Replace(text) + "%"
+	users, err := list(tx, selectUsers+`WHERE id > ? AND (? IN ('', id) OR lower(name || ' ' || username) LIKE lower(?) ESCAPE '\'
+		OR id IN (SELECT user_id FROM addresses WHERE address LIKE lower(?) ESCAPE '\')) ORDER BY id LIMIT ?`, after, text, like, like, limit)
 	if err != nil {
 		return nil, err
 	}

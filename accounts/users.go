@@ -14,8 +14,9 @@ type Disabler string
 
 // The disablers.
 const (
-	Nobody      Disabler = ""
-	ByDirectory Disabler = "directory"
+	Nobody          Disabler = ""
+	ByDirectory     Disabler = "directory"
+	ByAdministrator Disabler = "administrator"
 )
 
 // User is an account.
@@ -49,9 +50,12 @@ func (u User) CheckEnabled() error {
 	return nil
 }
 
+// IsUserID reports whether text has the form of a user's id.
+func IsUserID(text string) bool { return ids.Valid(userPrefix, text) }
+
 // Get returns the user with the given id, or a NotFound refusal.
 func Get(tx *database.Tx, id string) (User, error) {
-	if ids.Valid(userPrefix, id) {
+	if IsUserID(id) {
 		if user, found, err := find(tx, selectUsers+`WHERE id = ?`, id); found || err != nil {
 			return user, err
 		}

@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"net/http"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/gin-contrib/cors"
@@ -15,9 +16,12 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
+	"github.com/postern-id/postern/admin"
 	"github.com/postern-id/postern/approvals"
+	"github.com/postern-id/postern/handlers/adminapi"
 	"github.com/postern-id/postern/handlers/approve"
 	"github.com/postern-id/postern/handlers/core"
+	"github.com/postern-id/postern/handlers/eyre"
 	"github.com/postern-id/postern/handlers/internal/web"
 	"github.com/postern-id/postern/handlers/oidc"
 	"github.com/postern-id/postern/handlers/openapi"
@@ -45,6 +49,7 @@ type Deps struct {
 	OAuth      *oauth.Service
 	Delegation *delegation.Service
 	Approvals  *approvals.Service
+	Admin      *admin.Service
 	Keys       *keys.Ring
 	Key        *secrets.Key
 	Brand      brand.Settings
@@ -79,6 +84,8 @@ func mountInternal(router gin.IRouter, deps Deps) {
 	guard := web.Guard{Secret: secrets.NewAllowlist(deps.Secrets.Admin), Tokens: deps.Tokens}
 	router.GET("/metrics", gin.WrapH(promhttp.HandlerFor(deps.Metrics, promhttp.HandlerOpts{})))
 	core.Internal(router, deps.SignIn, deps.Tokens, secrets.NewAllowlist(deps.Secrets.Trusted...))
+	adminapi.Mount(router, guard, deps.Admin, oidc.Clients{OAuth: deps.OAuth})
+	pages.MountConsole(router, pages.Deps{SignIn: deps.SignIn, Tokens: deps.Tokens, Key: deps.Key, Brand: deps.Brand, Clock: deps.DB.Now}, deps.Admin)
 	if deps.Enabled.SimpleCloud {
 		simplecloud.API{
 			DB: deps.DB, OAuth: deps.OAuth, Tokens: deps.Tokens, Members: deps.Members, SignIn: deps.SignIn, Master: guard.Secret,
@@ -105,6 +112,7 @@ func mountPublic(router gin.IRouter, deps Deps) error {
 	if deps.Enabled.Approvals {
 		shown.Approvals = deps.Approvals
 		approve.Mount(router, deps.Approvals, deps.Tokens)
+		eyre.Mount(router, deps.Approvals, deps.Key, strings.HasPrefix(shown.PublicURL, "https://"))
 	}
 	site, err := pages.New(shown)
 	if err != nil {
@@ -113,8 +121,8 @@ func mountPublic(router gin.IRouter, deps Deps) error {
 	site.Mount(router)
 	if deps.Enabled.OAuth {
 		oidc.API{
-			DB: deps.DB, OAuth: deps.OAuth, Tokens: deps.Tokens, Members: deps.Members, Keys: deps.Keys, Pages: site,
-			Admin: secrets.NewAllowlist(deps.Secrets.Admin),
+			OAuth: deps.OAuth, Tokens: deps.Tokens, Members: deps.Members, Pages: site,
+			Admin: deps.Admin, AdminSecret: secrets.NewAllowlist(deps.Secrets.Admin),
 		}.Mount(router)
 	}
 	return nil
@@ -127,6 +135,7 @@ func newRouter(settings Settings, deps Deps, middleware ...gin.HandlerFunc) (*gi
 	router.HandleMethodNotAllowed = true
 	// "DELETE /v1/devices/" with a missing id must not be sent on to sign out every device.
 	router.RedirectTrailingSlash = false
+	router.UseRawPath = true // An address or a group's name may have an escaped slash.
 	router.RemoteIPHeaders = []string{"X-Forwarded-For"}
 	router.Use(append(middleware, web.Handle(refuseLargeBody))...)
 	router.NoRoute(web.Handle(func(*gin.Context) error {

@@ -8,7 +8,7 @@ import (
 
 // Authority is the scopes of whoever asks for a change. One that names
 // scope.Admin may do anything. Any other may neither grant a scope that it does
-// not hold, nor touch a user or a group that has one.
+// not hold, nor change a user or a group that has one, nor delete an administrator.
 type Authority struct{ Scope scope.Set }
 
 func (a Authority) isAdmin() bool { return a.Scope.Names(scope.Admin) }
@@ -21,3 +21,6 @@ func (s *Service) permit(by Authority, deed string, involved scope.Set) error {
 	}
 	return fault.New(fault.Forbidden, "%s needs the scope %q, which you do not hold", deed, missing.Words()[0])
 }
+
+// adminPart is all that a deletion involves: it gives nobody anything, but it could lock the administrators out.
+func adminPart(held scope.Set) scope.Set { return scope.Stored(scope.Admin).Filter(held.Names) }

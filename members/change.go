@@ -120,7 +120,7 @@ func (s *Service) apply(tx *database.Tx, by Authority, user accounts.User, c Cha
 	if err == nil && c.Password != nil && password != oldPassword {
 		news = append(news, "password")
 		accounts.SetPassword(tx, user.ID, password)
-		err = s.deps.Tokens.EndAll(tx, user.ID)
+		err = s.deps.Revoke(tx, user.ID)
 	}
 	if len(news) > 0 {
 		s.deps.Trail.Record(tx, audit.Event{Kind: audit.AccountUpdated, UserID: user.ID, Subject: subject(user), Detail: strings.Join(news, ", ")})

@@ -115,7 +115,7 @@ func (s *Service) distrust(tx *database.Tx, user accounts.User) error {
 		return nil
 	}
 	s.deps.Trail.Record(tx, audit.Event{Kind: audit.SignedOut, UserID: user.ID, Detail: "all devices, since an address had changed hands"})
-	return s.deps.Tokens.EndAll(tx, user.ID)
+	return s.deps.Revoke(tx, user.ID)
 }
 
 // claim returns the addresses that a user can have, and takes them from the

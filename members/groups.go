@@ -45,7 +45,7 @@ func (s *Service) DeleteGroup(ctx context.Context, by Authority, name string) er
 		if err != nil {
 			return err
 		}
-		if err := s.permit(by, "deleting this group", group.Scope); err != nil {
+		if err := s.permit(by, "deleting this group", adminPart(group.Scope)); err != nil {
 			return err
 		}
 		s.deps.Trail.Record(tx, audit.Event{Kind: audit.GroupDeleted, Subject: name})

@@ -20,12 +20,14 @@ import (
 
 // Deps are the parts that the service joins.
 type Deps struct {
-	DB        *database.DB
-	Key       *secrets.Key
-	Seats     *seats.Quota
-	Tokens    *tokens.Service
-	Trail     *audit.Trail
-	Log       *slog.Logger
+	DB     *database.DB
+	Key    *secrets.Key
+	Seats  *seats.Quota
+	Tokens *tokens.Service
+	Trail  *audit.Trail
+	Log    *slog.Logger
+	// Revoke ends everything that a user was issued: tokens, and the API keys and codes that would buy more.
+	Revoke    func(tx *database.Tx, userID string) error
 	Whitelist *authenticators.Whitelist
 	// Directory is nil if none is configured. It takes the place of the whitelist.
 	Directory *authenticators.Directory

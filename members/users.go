@@ -51,7 +51,7 @@ func (s *Service) Delete(ctx context.Context, by Authority, userID string) error
 		if err != nil {
 			return err
 		}
-		if err := s.permit(by, "deleting this user", user.HeldScope); err != nil {
+		if err := s.permit(by, "deleting this user", adminPart(user.HeldScope)); err != nil {
 			return err
 		}
 		wasEnabled, err := accounts.Delete(tx, user.ID)

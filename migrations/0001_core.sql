@@ -34,6 +34,11 @@ CREATE TABLE seat_counts (
     taken  BIGINT NOT NULL
 );
 
+CREATE TABLE seat_limit ( -- in place of the setting, if there is a row
+    id    INTEGER PRIMARY KEY CHECK (id = 1),
+    seats BIGINT NOT NULL
+);
+
 CREATE TABLE seat_holds (
     holder     {{name}} PRIMARY KEY,
     expires_at BIGINT NOT NULL
@@ -60,6 +65,7 @@ CREATE TABLE sessions (
     device_id       {{name}} NOT NULL,
     device_name     TEXT NOT NULL,
     scope           TEXT NOT NULL,
+    narrowed        BOOLEAN NOT NULL, -- the scope was less than the user held
     lifetime        BIGINT NOT NULL, -- of each auth token, in milliseconds
     auth_hash       {{bytes}} NOT NULL,
     auth_presented  BOOLEAN NOT NULL,
@@ -127,4 +133,5 @@ CREATE TABLE audit_events (
     ip         TEXT NOT NULL,
     request_id TEXT NOT NULL
 );
-CREATE INDEX audit_events_by_user ON audit_events (user_id) WHERE user_id <> '';
+CREATE INDEX audit_events_by_user ON audit_events (user_id, id) WHERE user_id <> '';
+CREATE INDEX audit_events_by_kind ON audit_events (kind, at);

@@ -15,6 +15,7 @@ CREATE TABLE clients (
     audience     BOOLEAN NOT NULL, -- whether it is the audience for some scope
     active       BOOLEAN NOT NULL,
     revision     BIGINT NOT NULL UNIQUE, -- rises with each change to any client
+    revoked_at   BIGINT NOT NULL,  -- when its own tokens were last ended
     created_at   BIGINT NOT NULL,
     created_by   TEXT NOT NULL
 );

@@ -87,6 +87,9 @@ func (s *Service) Authorize(ctx context.Context, r Request, owner Owner) (url.Va
 	if r.terms.AuthTime = owner.SignedInAt.Unix(); owner.APIKeyID != "" && len(r.Prompt) > 0 && !r.Asks("none") {
 		return nil, invalid("prompt must be none with an API key")
 	}
+	if owner.UserID == "" && r.Client.Type != Confidential {
+		return nil, fault.New(fault.UnauthorizedClient, "a public client cannot act for itself, so a user must be signed in")
+	}
 	var recipient *EncryptionKey
 	var code string
 	var pair tokens.Pair

@@ -17,7 +17,7 @@ const (
 	clientSecretPrefix = "postern_cs_"
 
 	selectRevision = `SELECT coalesce(max(revision), 0) FROM clients`
-	selectClients  = `SELECT id, secret_hash, registration, active, revision, created_at, created_by FROM clients `
+	selectClients  = `SELECT id, secret_hash, registration, active, revision, revoked_at, created_at, created_by FROM clients `
 )
 
 // validClientID allows the ids that administrators choose, as long as they are safe in a URL, a scope and JSON.
@@ -35,9 +35,12 @@ type Client struct {
 	CreatedAt time.Time `json:"created_at"`
 	CreatedBy string    `json:"created_by"`
 
-	secretHash []byte
-	revision   int64
+	secretHash          []byte
+	revision, revokedAt int64
 }
+
+// RevokedAt is when the client's own tokens were last ended. One that carries its own proof must be later than that.
+func (c Client) RevokedAt() time.Time { return database.Time(c.revokedAt) }
 
 // Client returns the client with the given id, active or not.
 func (s *Service) Client(id string) (Client, error) {
@@ -68,7 +71,7 @@ func queryClients(tx *database.Tx, where string, args ...any) (clients []Client,
 		var c Client
 		var registration []byte
 		var createdAt int64
-		if err := row.Scan(&c.ID, &c.secretHash, &registration, &c.Active, &c.revision, &createdAt, &c.CreatedBy); err != nil {
+		if err := row.Scan(&c.ID, &c.secretHash, &registration, &c.Active, &c.revision, &c.revokedAt, &createdAt, &c.CreatedBy); err != nil {
 			return err
 		}
 		c.CreatedAt = database.Time(createdAt)
@@ -87,4 +90,11 @@ func holdClient(tx *database.Tx, client Client) error {
 		return fault.New(fault.Unavailable, "the client has just been changed; try again")
 	}
 	return err
+}
+
+// Clients returns up to limit clients whose id sorts after the given one.
+func (s *Service) Clients(ctx context.Context, after string, limit int) ([]Client, error) {
+	return database.Read(ctx, s.deps.DB, func(tx *database.Tx) ([]Client, error) {
+		return queryClients(tx, `WHERE id > ? ORDER BY id LIMIT ?`, after, limit)
+	})
 }

@@ -13,9 +13,10 @@ import (
 
 // Application is a client that a user has authorised.
 type Application struct {
-	ClientID, Name string
-	Scope          scope.Set
-	Since          time.Time
+	ClientID string    `json:"client_id"`
+	Name     string    `json:"name"`
+	Scope    scope.Set `json:"scope"`
+	Since    time.Time `json:"since"`
 }
 
 func consentOf(tx *database.Tx, userID, clientID string) (scope.Set, bool, error) {
@@ -80,11 +81,16 @@ func (s *Service) RevokeUser(ctx context.Context, userID string) error {
 		if _, err := accounts.Get(tx, userID); err != nil {
 			return err
 		}
-		lockGrants(tx, userID)
-		tx.Exec(`UPDATE api_keys SET active = FALSE WHERE user_id = ?`, userID)
-		tx.Exec(`DELETE FROM oauth_codes WHERE user_id = ?`, userID)
-		tx.Exec(`DELETE FROM consents WHERE user_id = ?`, userID)
 		s.deps.Trail.Record(tx, audit.Event{Kind: audit.SignedOut, UserID: userID, Detail: "all devices, applications and API keys"})
-		return s.deps.Tokens.EndAll(tx, userID)
+		return s.EndUser(tx, userID)
 	})
+}
+
+// EndUser is RevokeUser as part of a larger change.
+func (s *Service) EndUser(tx *database.Tx, userID string) error {
+	lockGrants(tx, userID)
+	tx.Exec(`UPDATE api_keys SET active = FALSE WHERE user_id = ?`, userID)
+	tx.Exec(`DELETE FROM oauth_codes WHERE user_id = ?`, userID)
+	tx.Exec(`DELETE FROM consents WHERE user_id = ?`, userID)
+	return s.deps.Tokens.EndAll(tx, userID)
 }

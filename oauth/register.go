@@ -1,6 +1,7 @@
 package oauth
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
@@ -28,7 +29,8 @@ func (s *Service) Register(ctx context.Context, by string, registration Registra
 func NewSecret() string { return secrets.Random(clientSecretPrefix) }
 
 // Update lets change edit a client's Registration, Active and Secret. If the
-// client is switched off, or loses a scope or a grant, its tokens end.
+// client is switched off, or loses a scope or a grant, its tokens end. A new
+// secret ends those that it has for itself.
 func (s *Service) Update(ctx context.Context, id string, change func(*Client) error) (Client, error) {
 	if _, err := s.Client(id); err != nil {
 		return Client{}, err
@@ -52,26 +54,49 @@ func (s *Service) Save(ctx context.Context, id, by string, change func(*database
 		}
 		client := append(found, Client{ID: id, Active: true, CreatedAt: tx.Now, CreatedBy: by})[0]
 		// Decoding JSON into the client would write over the lists that it shares with a plain copy.
-		before := Registration{Type: client.Type, AllowedScopes: client.AllowedScopes, GrantTypes: slices.Clone(client.GrantTypes)}
+		before := client
+		before.GrantTypes, before.RedirectURIs = slices.Clone(client.GrantTypes), slices.Clone(client.RedirectURIs)
 		if err := change(tx, &client); err != nil {
 			return Client{}, err
 		}
-		if len(found) > 0 && client.Type != before.Type {
-			return Client{}, invalid("type cannot be changed; register another client")
+		if len(found) > 0 {
+			err = s.replaceClient(tx, before, &client)
+		} else {
+			err = s.storeClient(tx, &client)
+			s.deps.Trail.Record(tx, audit.Event{Kind: audit.ClientSaved, Subject: id, Detail: client.Name})
 		}
-		if err := s.storeClient(tx, &client); err != nil {
-			return Client{}, err
-		}
-		event := audit.Event{Kind: audit.ClientSaved, Subject: id, Detail: client.Name}
-		tx.Exec(`DELETE FROM oauth_codes WHERE client_id = ? AND session_id = 0`, id)
-		if !client.Active || len(found) > 0 && client.narrows(before) {
-			event.Kind = audit.ClientRevoked
-			s.deps.Tokens.EndClient(tx, id)
-			tx.Exec(`DELETE FROM consents WHERE client_id = ?`, id)
-		}
-		s.deps.Trail.Record(tx, event)
-		return client, nil
+		return client, err
 	})
+}
+
+// replaceClient stores a changed client, and ends what the change leaves no ground for.
+func (s *Service) replaceClient(tx *database.Tx, before Client, client *Client) error {
+	if client.Type != before.Type {
+		return invalid("type cannot be changed; register another client")
+	}
+	revoked := !client.Active || client.narrows(before.Registration)
+	newSecret := client.Secret != "" && !bytes.Equal(s.hash(client.Secret), before.secretHash)
+	if revoked || newSecret {
+		// A JWT tells its age in seconds, so two revocations are kept a second apart.
+		client.revokedAt = max(tx.Now.UnixMilli(), before.revokedAt+time.Second.Milliseconds())
+	}
+	// Storing comes first: it waits for any token that is being issued, which the rest then finds.
+	if err := s.storeClient(tx, client); err != nil {
+		return err
+	}
+	if revoked || client.RedirectURIRegex != before.RedirectURIRegex || !slices.Equal(client.RedirectURIs, before.RedirectURIs) {
+		tx.Exec(`DELETE FROM oauth_codes WHERE client_id = ? AND session_id = 0`, client.ID)
+	}
+	event := audit.Event{Kind: audit.ClientSaved, Subject: client.ID, Detail: client.Name}
+	if revoked {
+		event.Kind = audit.ClientRevoked
+		s.deps.Tokens.EndClient(tx, client.ID)
+		tx.Exec(`DELETE FROM consents WHERE client_id = ?`, client.ID)
+	} else if newSecret {
+		s.deps.Tokens.EndClientsOwn(tx, client.ID)
+	}
+	s.deps.Trail.Record(tx, event)
+	return nil
 }
 
 func (r *Registration) narrows(before Registration) bool {
@@ -96,10 +121,10 @@ func (s *Service) storeClient(tx *database.Tx, c *Client) error {
 		c.secretHash = s.hash(c.Secret)
 	}
 	registration, err := json.Marshal(c.Registration)
-	tx.Exec(`INSERT INTO clients (id, name, secret_hash, registration, audience, active, created_at, created_by, revision)
-		VALUES (?, ?, ?, ?, ?, ?, ?, ?, 1 + (`+selectRevision+`))
+	tx.Exec(`INSERT INTO clients (id, name, secret_hash, registration, audience, active, created_at, created_by, revoked_at, revision)
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, 1 + (`+selectRevision+`))
 		ON CONFLICT (id) DO UPDATE SET name = excluded.name, secret_hash = excluded.secret_hash, registration = excluded.registration,
-			audience = excluded.audience, active = excluded.active, revision = excluded.revision`,
-		c.ID, c.Name, c.secretHash, string(registration), !c.AudienceFor.set.IsEmpty(), c.Active, c.CreatedAt.UnixMilli(), c.CreatedBy)
+			audience = excluded.audience, active = excluded.active, revoked_at = excluded.revoked_at, revision = excluded.revision`,
+		c.ID, c.Name, c.secretHash, string(registration), !c.AudienceFor.set.IsEmpty(), c.Active, c.CreatedAt.UnixMilli(), c.CreatedBy, c.revokedAt)
 	return err
 }

@@ -3,7 +3,6 @@ package oauth
 import (
 	"cmp"
 	"context"
-	"time"
 
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/fault"
@@ -55,21 +54,24 @@ func (s *Service) Token(ctx context.Context, given Credentials, grant Grant) (Is
 
 // ClientGrant gives a client a token of its own. With no scope, it gets its default.
 func (s *Service) ClientGrant(wanted scope.Set) Grant {
-	return s.clientGrant(wanted, s.settings.TokenLifetime)
+	return s.clientGrant(wanted, false)
 }
 
-// LastingClientGrant is ClientGrant for a token that does not expire.
+// LastingClientGrant is ClientGrant for a token that does not expire, if the client was registered for the grant by name.
 func (s *Service) LastingClientGrant(wanted scope.Set) Grant {
-	return s.clientGrant(wanted, tokens.Forever)
+	return s.clientGrant(wanted, true)
 }
 
-func (s *Service) clientGrant(wanted scope.Set, lifetime time.Duration) Grant {
+func (s *Service) clientGrant(wanted scope.Set, lasting bool) Grant {
 	return Grant{ClientCredentials, wanted, func(ctx context.Context, client Client) (Issued, error) {
 		return database.Share(ctx, s.deps.DB, func(tx *database.Tx) (Issued, error) {
 			if err := holdClient(tx, client); err != nil {
 				return Issued{}, err
 			}
-			grant := tokens.Grant{ClientID: client.ID, Scope: cmp.Or(wanted, client.DefaultScopes.set), Lifetime: lifetime}
+			grant := s.grant(client, Owner{}, cmp.Or(wanted, client.DefaultScopes.set))
+			if lasting && client.GrantTypes != nil {
+				grant.Lifetime = tokens.Forever
+			}
 			return Issued{Pair: s.deps.Tokens.IssueToClient(tx, grant)}, nil
 		})
 	}}

@@ -60,19 +60,43 @@ func New(db *database.DB, settings Settings) *Quota {
 }
 
 // Usage is how the seats are used.
-type Usage struct{ Accounts, Holds, Limit int }
+type Usage struct {
+	Accounts int `json:"accounts"`
+	Holds    int `json:"holds"`
+	// Limit is 0 for none. It is Overridden if an administrator has set it in place of the setting.
+	Limit      int  `json:"limit"`
+	Overridden bool `json:"overridden"`
+}
 
 // Full reports whether there is no seat for a newcomer.
 func (u Usage) Full() bool { return u.Limit > 0 && u.Accounts+u.Holds >= u.Limit }
 
-const selectUsage = `SELECT (SELECT CAST(coalesce(sum(taken), 0) AS BIGINT) FROM seat_counts),
-	(SELECT count(*) FROM seat_holds WHERE expires_at > ?)`
-
 // Usage counts the seats.
 func (q *Quota) Usage(tx *database.Tx) (Usage, error) {
-	usage := Usage{Limit: q.settings.Limit}
-	_, err := tx.Query(selectUsage, tx.Now.UnixMilli()).Scan(&usage.Accounts, &usage.Holds)
+	usage, _, err := q.usage(tx, "")
 	return usage, err
+}
+
+// usage also reports whether the holder has a hold. One statement sees a hold that becomes an account as one or the other.
+func (q *Quota) usage(tx *database.Tx, holder string) (usage Usage, held bool, err error) {
+	_, err = tx.Query(selectLimit+`, EXISTS (SELECT 1 FROM seat_limit), (SELECT CAST(coalesce(sum(taken), 0) AS BIGINT) FROM seat_counts),
+		(SELECT count(*) FROM seat_holds WHERE expires_at > ?), EXISTS (SELECT 1 FROM seat_holds WHERE holder = ?)`,
+		q.settings.Limit, tx.Now.UnixMilli(), holder).Scan(&usage.Limit, &usage.Overridden, &usage.Accounts, &usage.Holds, &held)
+	return usage, held, err
+}
+
+const selectLimit = `SELECT coalesce((SELECT seats FROM seat_limit), ?)`
+
+// SetLimit puts a limit in place of the setting, on every replica. Nil goes back to the setting.
+func (q *Quota) SetLimit(tx *database.Tx, limit *int) error {
+	if limit != nil && *limit < 0 {
+		return fault.New(fault.InvalidRequest, "limit must be a number of seats, or 0 for no limit")
+	}
+	tx.Lock("seats")
+	if tx.Exec(`DELETE FROM seat_limit`); limit != nil {
+		tx.Exec(`INSERT INTO seat_limit (id, seats) VALUES (1, ?)`, *limit)
+	}
+	return nil
 }
 
 // Hold keeps a seat for a newcomer until the given time, or refuses with
@@ -90,15 +114,12 @@ func (q *Quota) Hold(tx *database.Tx, holder string, until time.Time) error {
 // Take gives an account the holder's seat or else a free one, or refuses with NoSeats.
 func (q *Quota) Take(tx *database.Tx, holder string) error {
 	// Turning a hold into an account leaves the sum as it is, so it need not wait its turn.
-	const release = `DELETE FROM seat_holds WHERE holder = ?`
-	if q.settings.Limit == 0 {
-		tx.Exec(release, holder)
-	} else if held, err := tx.Change(release+` AND expires_at > ?`, holder, tx.Now.UnixMilli()); err != nil {
+	held, err := tx.Change(`DELETE FROM seat_holds WHERE holder = ? AND expires_at > ?`, holder, tx.Now.UnixMilli())
+	if err == nil && held == 0 {
+		err = q.checkRoom(tx, holder)
+	}
+	if err != nil {
 		return err
-	} else if held == 0 {
-		if err := q.checkRoom(tx, holder); err != nil {
-			return err
-		}
 	}
 	q.count(tx, 1)
 	return nil
@@ -113,15 +134,14 @@ func (q *Quota) Purge(ctx context.Context) error { return q.db.Purge(ctx, "seat_
 // checkRoom refuses unless the holder has a seat or one is free. The answer
 // stands until the transaction ends.
 func (q *Quota) checkRoom(tx *database.Tx, holder string) error {
-	if q.settings.Limit == 0 {
-		return nil
+	var limit int
+	if _, err := tx.Query(selectLimit, q.settings.Limit).Scan(&limit); err != nil || limit == 0 {
+		return err
 	}
 	tx.Lock("seats")
 	// A hold that is not counted must be gone, or a replica whose clock is behind could still redeem it.
 	tx.Exec(`DELETE FROM seat_holds WHERE expires_at <= ?`, tx.Now.UnixMilli())
-	usage, held := Usage{Limit: q.settings.Limit}, false
-	_, err := tx.Query(selectUsage+`, EXISTS (SELECT 1 FROM seat_holds WHERE holder = ?)`, tx.Now.UnixMilli(), holder).
-		Scan(&usage.Accounts, &usage.Holds, &held)
+	usage, held, err := q.usage(tx, holder)
 	if err == nil && !held && usage.Full() {
 		return fault.New(fault.NoSeats, "all seats are in use; ask your administrator to free or add one")
 	}

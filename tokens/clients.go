@@ -40,7 +40,7 @@ func (s *Service) IssueToClient(tx *database.Tx, g Grant) Pair {
 	}
 	return s.open(tx, opening{
 		userID: g.UserID, clientID: g.ClientID, apiKeyID: g.APIKeyID, device: Device{CreatedAt: tx.Now},
-		scope: g.Scope, lifetime: g.Lifetime, refresh: g.Refresh,
+		scope: g.Scope, narrowed: true, lifetime: g.Lifetime, refresh: g.Refresh,
 	})
 }
 
@@ -91,9 +91,9 @@ func (s *Service) renewOne(tx *database.Tx, row session, spent token, retry bool
 	tx.Exec(`DELETE FROM sessions WHERE id = ? OR id IN (
 		SELECT id FROM sessions WHERE parent_id = ? AND id <> ? ORDER BY issued_at DESC LIMIT 10000 OFFSET ?)`,
 		auth.session, row.id, auth.session, maxNarrower-1)
-	tx.Exec(`INSERT INTO sessions (id, scope, auth_hash, expires_at, auth_presented, parent_id, user_id, email, held_scope,
+	tx.Exec(`INSERT INTO sessions (id, scope, auth_hash, expires_at, narrowed, auth_presented, parent_id, user_id, email, held_scope,
 			client_id, api_key_id, device_id, device_name, lifetime, issued_at, refreshed_at, created_at, last_used_at)
-		SELECT ?, ?, ?, ?, TRUE, s.id, u.id, u.email, u.held_scope,
+		SELECT ?, ?, ?, ?, TRUE, TRUE, s.id, u.id, u.email, u.held_scope,
 			client_id, api_key_id, '', '', lifetime, refreshed_at, refreshed_at, refreshed_at, refreshed_at
 		FROM sessions s JOIN users u ON u.id = s.user_id WHERE s.id = ? AND u.disabled_by = '' FOR SHARE`,
 		auth.session, sorted, auth.hash(), row.issuedAt+row.lifetime, row.id)
@@ -145,6 +145,11 @@ func (s *Service) EndSession(tx *database.Tx, session int64) {
 // EndClient ends all of a client's tokens.
 func (s *Service) EndClient(tx *database.Tx, clientID string) {
 	tx.Exec(`DELETE FROM sessions WHERE client_id = ? AND client_id <> ''`, clientID)
+}
+
+// EndClientsOwn ends the tokens that a client has for itself, and not from a user.
+func (s *Service) EndClientsOwn(tx *database.Tx, clientID string) {
+	tx.Exec(`DELETE FROM sessions WHERE client_id = ? AND client_id <> '' AND coalesce(user_id, '') = ''`, clientID)
 }
 
 // EndGrants ends the tokens that a user has granted a client.

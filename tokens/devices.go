@@ -19,8 +19,10 @@ var errNoDevice = fault.New(fault.NotFound, "this user has no device with that i
 
 // Device is a place where a user is signed in.
 type Device struct {
-	ID, Name              string
-	CreatedAt, LastUsedAt time.Time
+	ID         string    `json:"device_id"`
+	Name       string    `json:"name"`
+	CreatedAt  time.Time `json:"created_at"`
+	LastUsedAt time.Time `json:"last_used_at"`
 }
 
 // sessionRow is the part of a session that GORM reads and writes.

@@ -43,7 +43,8 @@ func (s *Service) Held(user accounts.User) scope.Set { return s.everyone.Union(u
 // Issue signs a device in. If that puts the user over the cap on devices, the
 // one that was used longest ago is signed out, starting with those that cannot refresh.
 func (s *Service) Issue(tx *database.Tx, user accounts.User, req Request) (Pair, error) {
-	granted, err := grant(req.Scope, s.Held(user))
+	held := s.Held(user)
+	granted, err := grant(req.Scope, held)
 	if err != nil {
 		return Pair{}, err
 	}
@@ -52,7 +53,8 @@ func (s *Service) Issue(tx *database.Tx, user accounts.User, req Request) (Pair,
 		return Pair{}, err
 	}
 	return s.open(tx, opening{
-		userID: user.ID, scope: granted, refresh: req.Refresh, lifetime: min(cmp.Or(req.Lifetime, s.settings.Lifetime), s.settings.MaxLifetime),
+		userID: user.ID, scope: granted, narrowed: !granted.Names(scope.Admin) && !granted.Covers(withoutAdmin(held)),
+		refresh: req.Refresh, lifetime: min(cmp.Or(req.Lifetime, s.settings.Lifetime), s.settings.MaxLifetime),
 		device: Device{ID: device.ID, Name: cmp.Or(req.DeviceName, device.Name), CreatedAt: device.CreatedAt},
 	}), nil
 }
@@ -63,7 +65,7 @@ type opening struct {
 	device                     Device
 	scope                      scope.Set
 	lifetime                   time.Duration
-	refresh                    bool
+	narrowed, refresh          bool
 }
 
 func (s *Service) open(tx *database.Tx, o opening) Pair {
@@ -77,11 +79,11 @@ func (s *Service) open(tx *database.Tx, o opening) Pair {
 		row.refreshHash = refresh.hash()
 	}
 	const insert = `INSERT INTO sessions (id, client_id, api_key_id, device_id, device_name, scope, lifetime, auth_hash, refresh_hash,
-		issued_at, refreshed_at, last_used_at, created_at, expires_at, auth_presented, user_id, email, held_scope)
-		SELECT ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, TRUE, `
+		issued_at, refreshed_at, last_used_at, created_at, expires_at, narrowed, auth_presented, user_id, email, held_scope)
+		SELECT ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, TRUE, `
 	values := []any{
 		row.id, o.clientID, o.apiKeyID, o.device.ID, o.device.Name, o.scope.String(), row.lifetime, auth.hash(), row.refreshHash,
-		now, now, now, o.device.CreatedAt.UnixMilli(), s.rowExpiry(row),
+		now, now, now, o.device.CreatedAt.UnixMilli(), s.rowExpiry(row), o.narrowed,
 	}
 	if o.userID == "" {
 		tx.Exec(insert+`NULL, '', ''`, values...)
@@ -98,12 +100,16 @@ func (s *Service) open(tx *database.Tx, o opening) Pair {
 // grant returns the scope of a token that asked for wanted.
 func grant(wanted, held scope.Set) (scope.Set, error) {
 	if wanted.IsEmpty() {
-		return held.Filter(func(word string) bool { return word != scope.Admin }), nil
+		return withoutAdmin(held), nil
 	}
 	if missing := held.Missing(wanted); !missing.IsEmpty() {
 		return scope.Set{}, fault.New(fault.InvalidScope, "this account does not hold the scope %q", missing)
 	}
 	return wanted, nil
+}
+
+func withoutAdmin(held scope.Set) scope.Set {
+	return held.Filter(func(word string) bool { return word != scope.Admin })
 }
 
 // claimDevice ends the session of the user's device with that id, and returns

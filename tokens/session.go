@@ -20,6 +20,8 @@ type session struct {
 	// These two are copies of the user's, which a trigger keeps true.
 	email, heldScope string
 
+	narrowed bool
+
 	authHash []byte
 	// authPresented is false from a rotation until its auth token is first seen.
 	authPresented bool

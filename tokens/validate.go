@@ -17,8 +17,10 @@ type Identity struct {
 	// One of these holds the token.
 	DeviceID, ClientID string
 	// TokenID names the session. It is no secret.
-	TokenID             int64
-	Scope               scope.Set
+	TokenID int64
+	Scope   scope.Set
+	// Narrowed is true if the token was issued for less than its user held. It must not be a way to the rest.
+	Narrowed            bool
 	IssuedAt, ExpiresAt time.Time
 }
 
@@ -79,9 +81,11 @@ func (s *Service) Watch(query string) Watcher {
 	return func(text string) (Identity, int64, error) { return s.validate(sessions, text) }
 }
 
-const validationColumns = `auth_hash, email, last_used_at`
+const validationColumns = `auth_hash, email, last_used_at, narrowed`
 
-func validationTargets(r *session) []any { return []any{&r.authHash, &r.email, &r.lastUsedAt} }
+func validationTargets(r *session) []any {
+	return []any{&r.authHash, &r.email, &r.lastUsedAt, &r.narrowed}
+}
 
 func (s *Service) validate(sessions *reader, text string) (Identity, int64, error) {
 	presented, ok := s.mint.read(authToken, text)
@@ -109,7 +113,7 @@ func (s *Service) validate(sessions *reader, text string) (Identity, int64, erro
 	}
 	s.used.note(row, now)
 	return Identity{
-		UserID: row.userID, Email: row.email, DeviceID: row.deviceID, ClientID: row.clientID, TokenID: row.id,
+		UserID: row.userID, Email: row.email, DeviceID: row.deviceID, ClientID: row.clientID, TokenID: row.id, Narrowed: row.narrowed,
 		Scope: s.liveScope(row), IssuedAt: database.Time(row.issuedAt), ExpiresAt: row.authExpiry(),
 	}, row.watched, nil
 }

@@ -2,12 +2,9 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
-	"path/filepath"
 	"strings"
 	"time"
 
@@ -89,7 +86,7 @@ func (d *doctor) examine(ctx context.Context, config configs.Config, email strin
 }
 
 func isSetUp(ctx context.Context, config configs.Config) (bool, error) {
-	if _, err := os.Stat(filepath.Join(config.DataDir, database.SQLiteFile)); config.Database.URL == "" && errors.Is(err, fs.ErrNotExist) {
+	if lacksDatabase(config) {
 		return false, nil
 	}
 	db, err := database.Open(ctx, config.Database, config.DataDir, time.Now)

@@ -4,7 +4,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"os/signal"
@@ -35,7 +34,16 @@ func newRoot() *cobra.Command {
 		SilenceUsage: true, SilenceErrors: true,
 	}
 	root.PersistentFlags().String("config", "", "read settings from this YAML `file` (or set "+configs.FileVariable+")")
-	root.AddCommand(serveCommand(), migrateCommand(), doctorCommand(), manifestCommand(), versionCommand())
+	root.AddCommand(serveCommand(), migrateCommand(), doctorCommand(), versionCommand())
+	root.AddGroup(&cobra.Group{ID: "administer", Title: "Administration:"})
+	for _, cmd := range []*cobra.Command{
+		adminCommand(), usersCommand(), groupsCommand(), clientsCommand(), resourcesCommand(), seatsCommand(), keysCommand(),
+		mailCommand(), auditCommand(), backupCommand(), manifestCommand(),
+	} {
+		cmd.GroupID = "administer"
+		cmd.PersistentFlags().Bool("json", false, "print JSON, not a table")
+		root.AddCommand(cmd)
+	}
 	return root
 }
 
@@ -43,17 +51,6 @@ func loadConfig(cmd *cobra.Command) (configs.Config, error) {
 	return configs.Load(cmp.Or(cmd.Flag("config").Value.String(), os.Getenv(configs.FileVariable)), os.Environ())
 }
 
-// withApp adapts a command that needs Postern's parts.
-func withApp(run func(cmd *cobra.Command, a *app.App, args []string) error) func(*cobra.Command, []string) error {
-	return func(cmd *cobra.Command, args []string) error {
-		config, err := loadConfig(cmd)
-		if err != nil {
-			return err
-		}
-		a, err := app.Open(cmd.Context(), config, app.Env{Terminal: cmd.OutOrStdout(), Log: cmd.ErrOrStderr(), Clock: time.Now})
-		if err != nil {
-			return err
-		}
-		return errors.Join(run(cmd, a, args), a.Close())
-	}
+func openApp(cmd *cobra.Command, config configs.Config) (*app.App, error) {
+	return app.Open(cmd.Context(), config, app.Env{Terminal: cmd.OutOrStdout(), Log: cmd.ErrOrStderr(), Clock: time.Now})
 }

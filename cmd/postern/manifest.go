@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"encoding/json"
 
 	"github.com/spf13/cobra"
@@ -14,14 +15,14 @@ func manifestCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "manifest SHIP DOMAIN...", Short: "Print the manifest that proves a site's domains", Args: cobra.MinimumNArgs(2),
 		Long: "Manifest prints the JSON to serve at /.well-known/appspecific/org.urbit.auth.json on each of the domains.",
-		RunE: withApp(func(cmd *cobra.Command, a *app.App, args []string) error {
+		RunE: administer(func(ctx context.Context, cmd *cobra.Command, a *app.App, args []string) error {
 			ship, err := attest.ParseShip(args[0])
 			if err != nil {
 				return err
 			}
 			proofs := make([]attest.Proof, len(args)-1)
 			for i, domain := range args[1:] {
-				if proofs[i], err = a.Approvals.Proof(cmd.Context(), approvals.Site{Ship: ship}, domain); err != nil {
+				if proofs[i], err = a.Approvals.Proof(ctx, approvals.Site{Ship: ship}, domain); err != nil {
 					return err
 				}
 			}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -19,7 +20,16 @@ const ballast = 5 << 20
 func serveCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "serve", Short: "Migrate the database and serve", Args: cobra.NoArgs,
-		RunE: withApp(func(cmd *cobra.Command, a *app.App, _ []string) error {
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			config, err := loadConfig(cmd)
+			if err != nil {
+				return err
+			}
+			a, err := openApp(cmd, config)
+			if err != nil {
+				return err
+			}
+			defer a.Close()
 			// The live heap is a few megabytes, which Go would collect dozens of times a second. Memory
 			// that is never touched gives it room and takes none; a higher GOGC would also swell a large heap.
 			defer runtime.KeepAlive(make([]byte, ballast))
@@ -27,14 +37,14 @@ func serveCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			greet(cmd.OutOrStdout(), server)
+			greet(cmd.Context(), cmd.OutOrStdout(), server)
 			return server.Run(cmd.Context())
-		}),
+		},
 	}
 }
 
 // greet says where everything is, and what to try first.
-func greet(out io.Writer, s *app.Server) {
+func greet(ctx context.Context, out io.Writer, s *app.Server) {
 	var text strings.Builder
 	row := func(name, value string) { fmt.Fprintf(&text, "  %-16s %s\n", name, value) }
 	fmt.Fprintf(&text, "Postern %s is ready.\n\n", version.String())
@@ -43,6 +53,9 @@ func greet(out io.Writer, s *app.Server) {
 	row("database", describeDatabase(s.App))
 	row("mail", describeMail(s.App))
 	row("admission", describeAdmission(s.App))
+	if seats, err := s.Admin.Seats(ctx); err == nil && seats.Overridden {
+		row("seats", describeSeats(seats))
+	}
 	for _, file := range s.SecretFiles {
 		row(file.Setting, file.Path)
 	}

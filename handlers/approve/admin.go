@@ -15,10 +15,15 @@ import (
 
 // MountAdmin adds the routes that register sites and name people.
 func MountAdmin(router gin.IRouter, guard web.Guard, service *approvals.Service) {
-	a := api{approvals: service}
-	router.POST("/v1/admin/sites", guard.Handle(a.addSite))
-	router.POST("/v1/admin/sites/:id/keys", guard.Handle(a.replaceKey))
-	router.PUT("/v1/admin/users/:id/ship", guard.Handle(a.nameShip))
+	router.POST("/v1/admin/sites", guard.Handle(web.WithBody(http.StatusCreated,
+		func(ctx context.Context, _ string, body siteRequest) (approvals.SiteKey, error) {
+			return service.AddSite(ctx, body.ClientID, body.Ship, ed25519.PublicKey(body.PublicKey))
+		})))
+	router.POST("/v1/admin/sites/:id/keys", guard.Handle(web.WithBody(http.StatusCreated,
+		func(ctx context.Context, id string, body keyRequest) (approvals.SiteKey, error) {
+			return service.ReplaceKey(ctx, id, ed25519.PublicKey(body.PublicKey))
+		})))
+	router.PUT("/v1/admin/users/:id/ship", guard.Handle(api{approvals: service}.nameShip))
 }
 
 // publicKey is an Ed25519 public key in hexadecimal.
@@ -38,30 +43,6 @@ type keyRequest struct {
 type siteRequest struct {
 	approvals.Site
 	keyRequest
-}
-
-func (a api) addSite(ctx context.Context, c *gin.Context, _ string) error {
-	body, err := web.ReadJSON[siteRequest](c)
-	if err != nil {
-		return err
-	}
-	site, err := a.approvals.AddSite(ctx, body.ClientID, body.Ship, ed25519.PublicKey(body.PublicKey))
-	if err == nil {
-		c.JSON(http.StatusCreated, site)
-	}
-	return err
-}
-
-func (a api) replaceKey(ctx context.Context, c *gin.Context, _ string) error {
-	body, err := web.ReadOptionalJSON[keyRequest](c)
-	if err != nil {
-		return err
-	}
-	site, err := a.approvals.ReplaceKey(ctx, c.Param("id"), ed25519.PublicKey(body.PublicKey))
-	if err == nil {
-		c.JSON(http.StatusCreated, site)
-	}
-	return err
 }
 
 type shipRequest struct {

@@ -16,8 +16,8 @@ import (
 // caller is who manages clients, keys or users.
 type caller struct {
 	// userID is empty for the admin secret.
-	userID string
-	admin  bool
+	userID          string
+	admin, narrowed bool
 }
 
 func (who caller) name() string { return cmp.Or(who.userID, web.AdminSecretActor) }
@@ -42,25 +42,25 @@ func (a API) asCaller(handler callerHandler) web.Handler {
 	}
 }
 
-func (a API) asAdmin(handler callerHandler) web.Handler {
+func (a API) asAdmin(handler web.AdminHandler) web.Handler {
 	return a.asCaller(func(c *gin.Context, who caller) error {
 		if !who.admin {
 			return fault.New(fault.Forbidden, "this needs the admin secret, or an administrator with the scope %s", scope.Admin)
 		}
-		return handler(c, who)
+		return handler(web.Context(c, who.name()), c, who.name())
 	})
 }
 
 func (a API) identify(c *gin.Context) (caller, error) {
-	if a.Admin.Has(web.Credential(c, "Bearer")) {
+	if a.AdminSecret.Has(web.Credential(c, "Bearer")) {
 		return caller{admin: true}, nil
 	}
 	who, err := web.AuthenticateDevice(c, a.Tokens)
 	if name, password, basic := c.Request.BasicAuth(); basic && errors.Is(err, tokens.Unknown) {
 		user, err := a.Members.CheckPassword(web.Context(c, ""), name, password)
-		return caller{user.ID, user.HeldScope.Names(scope.Admin)}, err
+		return caller{userID: user.ID, admin: user.HeldScope.Names(scope.Admin)}, err
 	}
-	return caller{who.UserID, who.Scope.Names(scope.Admin)}, err
+	return caller{who.UserID, who.Scope.Names(scope.Admin), who.Narrowed}, err
 }
 
 // readPatch returns the body of a PATCH request. One with no body revokes.

@@ -1,6 +1,7 @@
 package oidc
 
 import (
+	"context"
 	"net/http"
 
 	"github.com/gin-gonic/gin"
@@ -9,26 +10,23 @@ import (
 	"github.com/postern-id/postern/oauth"
 )
 
-func (a API) register(c *gin.Context, who caller) error {
-	registration, err := web.ReadJSON[oauth.Registration](c)
-	if err != nil {
-		return err
-	}
-	client, err := a.OAuth.Register(web.Context(c, who.name()), who.name(), registration)
-	if err != nil {
-		return err
-	}
-	c.Header("Location", a.OAuth.Issuer()+"/v1/clients/"+client.ID)
-	c.JSON(http.StatusCreated, client)
-	return nil
+// Clients registers, reads and changes clients, for a caller who is known to be an administrator.
+type Clients struct{ OAuth *oauth.Service }
+
+// Register answers POST.
+func (h Clients) Register(ctx context.Context, c *gin.Context, actor string) error {
+	return web.WithBody(http.StatusCreated, func(ctx context.Context, _ string, registration oauth.Registration) (oauth.Client, error) {
+		client, err := h.OAuth.Register(ctx, actor, registration)
+		if err == nil {
+			c.Header("Location", h.OAuth.Issuer()+"/v1/clients/"+client.ID)
+		}
+		return client, err
+	})(ctx, c, actor)
 }
 
-func (a API) readClient(c *gin.Context, _ caller) error {
-	client, err := a.OAuth.Client(c.Param("id"))
-	if err == nil {
-		c.JSON(http.StatusOK, client)
-	}
-	return err
+// Read answers GET.
+func (h Clients) Read(ctx context.Context, c *gin.Context, actor string) error {
+	return web.ByID(func(_ context.Context, id string) (oauth.Client, error) { return h.OAuth.Client(id) })(ctx, c, actor)
 }
 
 // clientPatch is decoded over a client, so that the fields which it leaves out stay.
@@ -38,12 +36,13 @@ type clientPatch struct {
 	RotateSecret bool `json:"rotate_secret"`
 }
 
-func (a API) patchClient(c *gin.Context, who caller) error {
+// Patch answers PATCH.
+func (h Clients) Patch(ctx context.Context, c *gin.Context, _ string) error {
 	body, err := readPatch(c)
 	if err != nil {
 		return err
 	}
-	client, err := a.OAuth.Update(web.Context(c, who.name()), c.Param("id"), func(client *oauth.Client) error {
+	client, err := h.OAuth.Update(ctx, c.Param("id"), func(client *oauth.Client) error {
 		patch := clientPatch{Registration: &client.Registration, Active: client.Active}
 		err := web.DecodeOver(body, &patch)
 		if client.Active = patch.Active; patch.RotateSecret {

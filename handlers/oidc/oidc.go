@@ -7,9 +7,9 @@ import (
 
 	"github.com/gin-gonic/gin"
 
+	"github.com/postern-id/postern/admin"
 	"github.com/postern-id/postern/handlers/internal/web"
 	"github.com/postern-id/postern/handlers/pages"
-	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/internal/secrets"
 	"github.com/postern-id/postern/members"
@@ -32,13 +32,12 @@ const (
 
 // API is the routes, and what they call.
 type API struct {
-	DB      *database.DB
-	OAuth   *oauth.Service
-	Tokens  *tokens.Service
-	Members *members.Service
-	Keys    *keys.Ring
-	Pages   *pages.Pages
-	Admin   secrets.Allowlist
+	OAuth       *oauth.Service
+	Tokens      *tokens.Service
+	Members     *members.Service
+	Pages       *pages.Pages
+	Admin       *admin.Service
+	AdminSecret secrets.Allowlist
 }
 
 // Mount adds the routes.
@@ -57,9 +56,10 @@ func (a API) Mount(router gin.IRouter) {
 	router.Match(getOrPost, logoutPath, a.Pages.Handle(a.logout))
 	router.POST(confirmLogoutPath, a.Pages.Handle(a.confirmLogout))
 
-	router.POST("/v1/clients", handle(a.asAdmin(a.register)))
-	router.GET("/v1/clients/:id", handle(a.asAdmin(a.readClient)))
-	router.PATCH("/v1/clients/:id", handle(a.asAdmin(a.patchClient)))
+	clients := Clients{a.OAuth}
+	router.POST("/v1/clients", handle(a.asAdmin(clients.Register)))
+	router.GET("/v1/clients/:id", handle(a.asAdmin(clients.Read)))
+	router.PATCH("/v1/clients/:id", handle(a.asAdmin(clients.Patch)))
 	router.POST("/v1/api-keys", handle(a.asCaller(a.newKey)))
 	router.GET("/v1/api-keys/:key", handle(a.asCaller(a.readKey)))
 	router.PATCH("/v1/api-keys/:key", handle(a.asCaller(a.revokeKey)))

@@ -2,16 +2,16 @@ package oidc
 
 import (
 	"cmp"
+	"context"
 	"net/http"
 	"time"
 
 	"github.com/gin-gonic/gin"
 
 	"github.com/postern-id/postern/accounts"
+	"github.com/postern-id/postern/admin"
 	"github.com/postern-id/postern/handlers/internal/web"
-	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/fault"
-	"github.com/postern-id/postern/members"
 	"github.com/postern-id/postern/oauth"
 	"github.com/postern-id/postern/tokens/scope"
 )
@@ -35,6 +35,9 @@ func writeKey(c *gin.Context, status int, key oauth.APIKey) {
 func (a API) newKey(c *gin.Context, who caller) error {
 	if who.userID == "" {
 		return fault.New(fault.Forbidden, "an API key belongs to a user, and the admin secret is none")
+	}
+	if who.narrowed {
+		return fault.New(fault.Forbidden, "an API key can grant all that its user holds, so a token with a narrower scope cannot make one")
 	}
 	request, err := web.ReadOptionalJSON[keyRequest](c)
 	lifetime, tooShort := web.Lifetime(request.Lifetime)
@@ -112,30 +115,21 @@ type userResponse struct {
 	Posix  *accounts.Posix `json:"posix,omitempty"`
 }
 
-func (a API) patchUser(c *gin.Context, who caller) error {
+func (a API) patchUser(ctx context.Context, c *gin.Context, _ string) error {
 	patch, err := decodePatch[userPatch](c)
 	if err != nil {
 		return err
 	}
-	ctx, id := web.Context(c, who.name()), c.Param("id")
-	if change := (members.Change{Groups: patch.Groups, Posix: patch.Posix, Scope: patch.Scope}); change != (members.Change{}) {
-		_, err = a.Members.Update(ctx, members.Authority{Scope: scope.Stored(scope.Admin)}, id, change)
+	id := c.Param("id")
+	user, err := a.Admin.User(ctx, id)
+	if change := (admin.UserChange{Groups: patch.Groups, Posix: patch.Posix, Scope: patch.Scope}); err == nil && change != (admin.UserChange{}) {
+		user, err = a.Admin.UpdateUser(ctx, id, change)
 	}
 	if err == nil && patch.revokes() {
-		err = a.OAuth.RevokeUser(ctx, id)
+		user, err = a.Admin.SignOutEverywhere(ctx, id)
 	}
-	if err != nil {
-		return err
+	if err == nil {
+		c.JSON(http.StatusOK, userResponse{user.ID, user.Scope, user.Groups, user.Posix})
 	}
-	return a.DB.View(ctx, func(tx *database.Tx) error {
-		user, err := accounts.Get(tx, id)
-		if err != nil {
-			return err
-		}
-		profile, err := accounts.ProfileOf(tx, id)
-		if err == nil {
-			c.JSON(http.StatusOK, userResponse{id, user.OwnScope, profile.Groups, profile.Posix})
-		}
-		return err
-	})
+	return err
 }

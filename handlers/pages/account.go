@@ -2,7 +2,6 @@ package pages
 
 import (
 	"cmp"
-	"context"
 	"net/url"
 	"slices"
 
@@ -60,9 +59,9 @@ func (p *Pages) signedIn(show func(*gin.Context, tokens.Identity) error) web.Han
 		case signedIn:
 			return show(c, who)
 		case c.Request.URL.Path == p.home:
-			return redirect(c, signInPath)
+			return redirect(c, p.root+signInPath)
 		}
-		return redirect(c, signInPath+"?next="+url.QueryEscape(c.Request.URL.RequestURI()))
+		return redirect(c, p.root+signInPath+"?next="+url.QueryEscape(c.Request.URL.RequestURI()))
 	}
 }
 
@@ -76,7 +75,7 @@ func (p *Pages) acting(act action) web.Handler {
 			return err
 		}
 		if who.UserID == "" {
-			return redirect(c, signInPath)
+			return redirect(c, p.root+signInPath)
 		}
 		return act(c, who, form)
 	}
@@ -90,12 +89,14 @@ func done(c *gin.Context, notice string, err error) error {
 	return redirect(c, accountPath+"?done="+notice)
 }
 
-func (p *Pages) account(c *gin.Context, who tokens.Identity) (err error) {
+func (p *Pages) account(c *gin.Context, who tokens.Identity) error {
 	ctx := c.Request.Context()
 	view := accountView{Notice: notices[c.Query("done")], Approvals: p.deps.Approvals != nil, OAuth: p.deps.OAuth != nil}
-	if view.Devices, err = p.devices(ctx, who); err != nil {
+	devices, err := p.deps.Tokens.Devices(ctx, who.UserID)
+	if err != nil {
 		return err
 	}
+	view.Devices = p.deviceViews(devices, who)
 	if view.OAuth {
 		if view.Applications, view.Key, err = p.grants(ctx, who); err != nil {
 			return err
@@ -104,9 +105,8 @@ func (p *Pages) account(c *gin.Context, who tokens.Identity) (err error) {
 	return accountPage.show(p, c, p.formFrame(c, who, stays), view)
 }
 
-// devices lists this browser first, and then the others by their last use.
-func (p *Pages) devices(ctx context.Context, who tokens.Identity) ([]deviceView, error) {
-	devices, err := p.deps.Tokens.Devices(ctx, who.UserID)
+// deviceViews lists this browser first, and then the others by their last use.
+func (p *Pages) deviceViews(devices []tokens.Device, who tokens.Identity) []deviceView {
 	slices.SortStableFunc(devices, func(a, b tokens.Device) int { return b.LastUsedAt.Compare(a.LastUsedAt) })
 	var list []deviceView
 	for _, d := range devices {
@@ -117,7 +117,7 @@ func (p *Pages) devices(ctx context.Context, who tokens.Identity) ([]deviceView,
 			list = append(list, view)
 		}
 	}
-	return list, err
+	return list
 }
 
 func (p *Pages) signOutDevice(c *gin.Context, who tokens.Identity, form url.Values) error {

@@ -34,6 +34,7 @@ type addressView struct {
 var addressPage = newPage[addressView]("card", "address")
 
 func (p *Pages) mountSignIn(router gin.IRouter) {
+	router.GET(assetsPath+":name", web.Handle(p.assets.serve))
 	router.GET(signInPath, p.Handle(p.begin))
 	router.POST(signInPath, p.Handle(p.posted(p.takeAddress)))
 	router.GET(codePath, p.Handle(p.linked(p.awaitingCode(p.askForCode))))
@@ -135,7 +136,7 @@ func (p *Pages) sendCode(c *gin.Context, f flow) (flow, error) {
 		return f, err
 	}
 	f.Email, f.Challenge = address.String(), pkce.Of(p.browser.read(c))
-	sent, err := p.deps.SignIn.RequestCode(web.Context(c, ""), signin.Request{
+	sent, err := p.entrance.requestCode(web.Context(c, ""), signin.Request{
 		Address: address, Challenge: f.Challenge, AcceptLanguage: c.GetHeader("Accept-Language"), Client: web.Network(c),
 	})
 	if refusal, ok := errors.AsType[*fault.Error](err); ok {

@@ -23,28 +23,28 @@ var (
 
 // asset is a file that pages refer to.
 type asset struct {
-	name, mediaType, content string
+	root, name, mediaType, content string
 	// version changes with the content, so that browsers may keep the file for good.
 	version string
 }
 
-func newAsset(name, mediaType, content string) asset {
+func newAsset(root, name, mediaType, content string) asset {
 	sum := sha256.Sum256([]byte(content))
-	return asset{name, mediaType, content, fmt.Sprintf("%x", sum[:6])}
+	return asset{root, name, mediaType, content, fmt.Sprintf("%x", sum[:6])}
 }
 
 // URL is how a template refers to the asset.
-func (a asset) URL() string { return assetsPath + a.name + "?v=" + a.version }
+func (a asset) URL() string { return a.root + assetsPath + a.name + "?v=" + a.version }
 
 type assets struct{ Style, Script, Logo asset }
 
-func newAssets(settings brand.Settings) assets {
+func newAssets(settings brand.Settings, root, style string) assets {
 	light, dark, logo := settings.Palette(lightSurface), settings.Palette(darkSurface), settings.Mark()
 	colors := fmt.Sprintf(":root { %s }\n@media (prefers-color-scheme: dark) { :root { %s } }\n", properties(light), properties(dark))
 	return assets{
-		Style:  newAsset("pages.css", "text/css; charset=utf-8", stylesheet+colors),
-		Script: newAsset("pages.js", "text/javascript; charset=utf-8", script),
-		Logo:   newAsset("logo", logo.MediaType, logo.Content),
+		Style:  newAsset(root, "pages.css", "text/css; charset=utf-8", style+colors),
+		Script: newAsset(root, "pages.js", "text/javascript; charset=utf-8", script),
+		Logo:   newAsset(root, "logo", logo.MediaType, logo.Content),
 	}
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/postern-id/postern/internal/pkce"
 	"github.com/postern-id/postern/signin"
 	"github.com/postern-id/postern/tokens"
+	"github.com/postern-id/postern/tokens/scope"
 )
 
 // maxLocation keeps a redirect within the 4 KiB of headers that nginx takes by default.
@@ -57,7 +58,7 @@ func (p *Pages) awaitingCode(next step) step {
 // goToCode gives the code page a URL of its own where it can, because a phone
 // may reload the page when its user comes back from their mail.
 func (p *Pages) goToCode(c *gin.Context, f flow) error {
-	if location := codePath + "?flow=" + p.seal(f); len(location) <= maxLocation {
+	if location := p.root + codePath + "?flow=" + p.seal(f); len(location) <= maxLocation {
 		return redirect(c, location)
 	}
 	return p.showCode(c, f, nil)
@@ -85,7 +86,10 @@ func (p *Pages) resend(c *gin.Context, f flow, _ url.Values) error {
 }
 
 func (p *Pages) takeCode(c *gin.Context, f flow, form url.Values) error {
-	if err := p.redeem(c, f.Email, form.Get("code")); err != nil {
+	switch err := p.redeem(c, f.Email, form.Get("code")); {
+	case fault.CodeOf(err) == fault.InvalidScope:
+		return fault.New(fault.Forbidden, "the account %s is not an administrator, so it cannot open the console", f.Email)
+	case err != nil:
 		return p.showCode(c, f, err)
 	}
 	return redirect(c, f.Next)
@@ -99,7 +103,10 @@ func (p *Pages) redeem(c *gin.Context, email, typed string) error {
 	}
 	attempt := signin.Attempt{
 		Verifier: p.browser.read(c), Client: web.Network(c),
-		Tokens: tokens.Request{Lifetime: sessionLifetime, DeviceID: earlier.DeviceID, DeviceName: deviceName(c.Request.UserAgent())},
+		Tokens: tokens.Request{Lifetime: p.entrance.lifetime, DeviceID: earlier.DeviceID, DeviceName: deviceName(c.Request.UserAgent())},
+	}
+	if p.entrance.forAdmins {
+		attempt.Tokens.Scope, attempt.Tokens.DeviceName = scope.Stored(scope.Admin), "Admin console, "+attempt.Tokens.DeviceName
 	}
 	if attempt.Address, err = accounts.ParseAddress(email); err != nil {
 		return err

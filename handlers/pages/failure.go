@@ -30,6 +30,9 @@ func (p *Pages) Fail(c *gin.Context, refusal *fault.Error) {
 		// The detail is for the application's developer. It may quote the link, so it is not shown as our own words.
 		view.Heading, view.Detail = "This link does not work", refusal.Detail
 		view.Advice = "Go back to the application and try again. If it keeps happening, pass these details on to whoever runs it."
+		if p.entrance.forAdmins {
+			view.Advice = "Go back and try again."
+		}
 	}
 	if errorPage.show(p, c, frame{Status: status}, view) != nil {
 		web.WriteProblem(c, refusal)

@@ -1,4 +1,4 @@
-// Package pages serves what people see in a browser: sign-in, consent and their account.
+// Package pages serves what people see in a browser: sign-in, consent, their account and the admin console.
 //
 // Pages are rendered on the server from embedded templates, and work without
 // JavaScript. A browser's session is an ordinary device, whose auth token is
@@ -6,6 +6,7 @@
 package pages
 
 import (
+	"context"
 	"fmt"
 	"net/http"
 	"strings"
@@ -45,8 +46,9 @@ type Deps struct {
 // Pages is one site: a sign-in, and the area behind it.
 type Pages struct {
 	deps Deps
-	// home is where a sign-in leads unless it was told otherwise.
-	home             string
+	// root comes before the paths of the sign-in and the assets. Home is where a sign-in leads unless it was told otherwise.
+	root, home       string
+	entrance         entrance
 	session, browser cookie
 	origins          *http.CrossOriginProtection
 
@@ -54,15 +56,25 @@ type Pages struct {
 	assets           assets
 }
 
+// entrance is how a site lets people in.
+type entrance struct {
+	requestCode func(context.Context, signin.Request) (signin.Sent, error)
+	// forAdmins makes sessions that have the admin scope and no other, and takes no session without it.
+	forAdmins bool
+	lifetime  time.Duration
+}
+
 // New returns the pages of the account area.
 func New(deps Deps) (*Pages, error) {
-	secure := strings.HasPrefix(deps.PublicURL, "https://")
+	secure := func(*http.Request) bool { return strings.HasPrefix(deps.PublicURL, "https://") }
 	p := &Pages{
 		deps: deps, home: accountPath,
-		session: newCookie("postern_session", secure), browser: newCookie("postern_browser", secure),
-		origins: http.NewCrossOriginProtection(),
-		flowKey: deps.Key.Derive("page flows"), formKey: deps.Key.Derive("page forms"),
-		assets: newAssets(deps.Brand),
+		entrance: entrance{requestCode: deps.SignIn.RequestCode, lifetime: sessionLifetime},
+		session:  cookie{"postern_session", "/", http.SameSiteLaxMode, secure},
+		browser:  cookie{"postern_browser", "/", http.SameSiteLaxMode, secure},
+		origins:  http.NewCrossOriginProtection(),
+		flowKey:  deps.Key.Derive("page flows"), formKey: deps.Key.Derive("page forms"),
+		assets: newAssets(deps.Brand, "", stylesheet),
 	}
 	// A proxy may rewrite Host, which is all that an Origin would otherwise be compared with.
 	if err := p.origins.AddTrustedOrigin(deps.PublicURL); err != nil {
@@ -74,7 +86,6 @@ func New(deps Deps) (*Pages, error) {
 // Mount adds the routes.
 func (p *Pages) Mount(router gin.IRouter) {
 	router.GET("/", p.Handle(p.enter))
-	router.GET(assetsPath+":name", web.Handle(p.assets.serve))
 	p.mountSignIn(router)
 	p.mountAccount(router)
 	if p.deps.Approvals != nil {

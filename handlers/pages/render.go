@@ -19,10 +19,11 @@ var templates embed.FS
 // page is a template that shows a V. It is parsed on first use, so a deployment that only serves apps pays nothing.
 type page[V any] func() *template.Template
 
-// newPage puts a template into the layout, inside one of its shells: "card" or "area".
+// newPage puts a template into the layout, inside one of its shells: "card", "area" or "console".
 func newPage[V any](shell, name string) page[V] {
 	return sync.OnceValue(func() *template.Template {
-		return template.Must(template.ParseFS(templates,
+		layout := template.New("layout.html").Funcs(template.FuncMap{"date": date, "moment": moment, "number": number})
+		return template.Must(layout.ParseFS(templates,
 			"templates/layout.html", "templates/parts.html", "templates/shell_"+shell+".html", "templates/"+name+".html"))
 	})
 }
@@ -35,19 +36,22 @@ type frame struct {
 	// Guard goes into every form. Email is the address of whoever is signed in.
 	Guard guard
 	Email string
+	// Section is the entry of the console's menu that the page belongs to.
+	Section string
 }
 
 // document is what a template is given.
 type document[V any] struct {
 	frame
-	Brand, Home string
-	Assets      assets
-	View        V
+	Brand, Root, Home string
+	Console           bool
+	Assets            assets
+	View              V
 }
 
 func (t page[V]) show(p *Pages, c *gin.Context, f frame, view V) error {
 	var body bytes.Buffer
-	if err := t().Execute(&body, document[V]{f, p.deps.Brand.Name, p.home, p.assets, view}); err != nil {
+	if err := t().Execute(&body, document[V]{f, p.deps.Brand.Name, p.root, p.home, p.entrance.forAdmins, p.assets, view}); err != nil {
 		return fault.New(fault.Internal, "the page could not be drawn: %v", err)
 	}
 	protect(c, f.Forms)

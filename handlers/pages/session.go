@@ -9,25 +9,30 @@ import (
 	"github.com/postern-id/postern/handlers/internal/web"
 	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/tokens"
+	"github.com/postern-id/postern/tokens/scope"
 )
 
 const sessionLifetime = 30 * 24 * time.Hour
 
 // cookie is one that scripts cannot read, and that other sites' posts do not carry.
 type cookie struct {
-	name   string
-	secure bool
+	name, path string
+	sameSite   http.SameSite
+	// secure reports whether the browser has come over HTTPS.
+	secure func(*http.Request) bool
 }
 
-func newCookie(name string, secure bool) cookie {
-	if secure {
-		name = "__Host-" + name // No sibling subdomain can set a cookie with this prefix.
+func (k cookie) blank(c *gin.Context) *http.Cookie {
+	blank := &http.Cookie{Name: k.name, Path: k.path, HttpOnly: true, SameSite: k.sameSite} //nolint:gosec // It is Secure wherever it can be.
+	if k.secure(c.Request) {
+		// No sibling subdomain can set a cookie with this prefix, which allows no other path.
+		blank.Name, blank.Path, blank.Secure = "__Host-"+k.name, "/", true
 	}
-	return cookie{name, secure}
+	return blank
 }
 
 func (k cookie) read(c *gin.Context) string {
-	found, err := c.Request.Cookie(k.name)
+	found, err := c.Request.Cookie(k.blank(c).Name)
 	if err != nil {
 		return ""
 	}
@@ -35,10 +40,9 @@ func (k cookie) read(c *gin.Context) string {
 }
 
 func (k cookie) write(c *gin.Context, value string, lifetime time.Duration) {
-	http.SetCookie(c.Writer, &http.Cookie{ //nolint:gosec // It is Secure wherever the public URL allows.
-		Name: k.name, Value: value, Path: "/", MaxAge: int(lifetime / time.Second),
-		Secure: k.secure, HttpOnly: true, SameSite: http.SameSiteLaxMode,
-	})
+	filled := k.blank(c)
+	filled.Value, filled.MaxAge = value, int(lifetime/time.Second)
+	http.SetCookie(c.Writer, filled)
 }
 
 func (k cookie) clear(c *gin.Context) { k.write(c, "", -time.Second) }
@@ -46,8 +50,11 @@ func (k cookie) clear(c *gin.Context) { k.write(c, "", -time.Second) }
 // Visitor returns who is signed in to this browser, if anyone. An error means that this is not known.
 func (p *Pages) Visitor(c *gin.Context) (who tokens.Identity, signedIn bool, err error) {
 	who, err = p.deps.Tokens.Validate(p.session.read(c))
-	// A client must not be able to turn the token that it was given into the user's session.
-	if fault.CodeOf(err) == fault.InvalidToken || who.ClientID != "" {
+	// Neither a client nor a device with a narrow token may turn it into the whole account.
+	if fault.CodeOf(err) == fault.InvalidToken || who.Narrowed {
+		return tokens.Identity{}, false, nil
+	}
+	if err == nil && p.entrance.forAdmins && !who.Scope.Names(scope.Admin) {
 		return tokens.Identity{}, false, nil
 	}
 	return who, err == nil, err

@@ -2,6 +2,7 @@ package pages
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 	"time"
 	"unicode"
@@ -43,6 +44,16 @@ func ago(d time.Duration) string {
 }
 
 func date(t time.Time) string { return t.UTC().Format("2 Jan 2006") }
+
+func moment(t time.Time) string { return t.UTC().Format("2 Jan 2006, 15:04:05") }
+
+// number writes a count with commas between its thousands.
+func number(n int) string {
+	if n < 1000 {
+		return strconv.Itoa(n)
+	}
+	return fmt.Sprintf("%s,%03d", number(n/1000), n%1000)
+}
 
 // permissions are a scope as a person is shown it.
 type permissions struct {

@@ -34,6 +34,8 @@ const (
 	AccountUpdated   Kind = "account_updated"
 	AccountDisabled  Kind = "account_disabled"
 	AccountEnabled   Kind = "account_enabled"
+	SeatLimitSet     Kind = "seat_limit_set"
+	MailQueueChanged Kind = "mail_queue_changed"
 	SweepStopped     Kind = "sweep_stopped"
 )
 

@@ -48,6 +48,15 @@ func (s Settings) Check() error {
 // File is a secret that is kept in the data directory because no setting gives it.
 type File struct{ Setting, Path string }
 
+// CopyTo durably writes the secret into another directory.
+func (f File) CopyTo(dir string) error {
+	text, err := textfile.Read(f.Path)
+	if err != nil {
+		return err
+	}
+	return createOnce(filepath.Join(dir, filepath.Base(f.Path)), text)
+}
+
 // Complete fills each empty secret from its file in dir, and generates the file if there is none.
 // A database that is bound to a master key gets no new one, which could only be wrong.
 func (s *Settings) Complete(dir string, bound bool) ([]File, error) {

@@ -24,16 +24,21 @@ func Read(path string) (string, error) {
 		return "", err
 	}
 	defer file.Close()
-	raw, err := io.ReadAll(io.LimitReader(file, maxSize+1))
+	return ReadFrom(file, path)
+}
+
+// ReadFrom is Read for a stream, which errors call by the given name.
+func ReadFrom(in io.Reader, name string) (string, error) {
+	raw, err := io.ReadAll(io.LimitReader(in, maxSize+1))
 	if err != nil {
 		return "", err
 	}
 	if len(raw) > maxSize {
-		return "", fmt.Errorf("%s is larger than 1 MiB", path)
+		return "", fmt.Errorf("%s is larger than 1 MiB", name)
 	}
 	text, err := Decode(raw)
 	if err != nil {
-		return "", fmt.Errorf("%s: %w", path, err)
+		return "", fmt.Errorf("%s: %w", name, err)
 	}
 	return text, nil
 }

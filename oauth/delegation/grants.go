@@ -145,7 +145,16 @@ func serviceOf(tx *database.Tx, clientID string) (Resource, error) {
 }
 
 func (s *Service) issue(ctx context.Context, client Resource, token claims) (issued oauth.Issued, err error) {
-	issued.ExpiresAt = s.db.Now().Add(lifetime)
+	// Its expiry is all that tells a token's age, so it must show as later than any revocation, even in the same second.
+	now := s.db.Now().Unix()
+	for _, id := range slices.Compact([]string{client.ID, token.Subject}) {
+		party, err := s.clients.Client(id)
+		if err != nil {
+			return issued, err
+		}
+		now = max(now, party.RevokedAt().Unix()+1)
+	}
+	issued.ExpiresAt = time.Unix(now, 0).Add(lifetime)
 	token.Expiry, token.Issuer, token.Audience = issued.ExpiresAt.Unix(), s.clients.Issuer(), s.clients.Issuer()+VerifyPath
 	token.Client = clientClaim{client.ID, client.ServiceType, client.OrganisationID}
 	issued.AuthToken, err = keys.Sign(ctx, s.keys, token)

@@ -8,13 +8,12 @@ import (
 
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/fault"
-	"github.com/postern-id/postern/oauth"
 	"github.com/postern-id/postern/tokens/keys"
 )
 
 var errBadToken = errors.New("the token is not a live one of this service")
 
-// open returns the claims and rights of a token that is signed, has not expired, and whose clients are active.
+// open returns the claims and rights of a token that is signed, has not expired, and whose clients have not been revoked since.
 func (s *Service) open(ctx context.Context, text string) (claims, []right, error) {
 	token, err := keys.Verify[claims](ctx, s.keys, text)
 	if err != nil && !errors.Is(err, keys.ErrNotSigned) {
@@ -27,7 +26,7 @@ func (s *Service) open(ctx context.Context, text string) (claims, []right, error
 	for _, id := range slices.Compact([]string{token.Client.ID, token.Subject}) {
 		if client, err := s.clients.Client(id); err != nil && fault.CodeOf(err) == "" {
 			return token, nil, err
-		} else if !client.Active || !client.Allows(oauth.ClientCredentials) {
+		} else if !client.Active || token.Expiry <= client.RevokedAt().Add(lifetime).Unix() {
 			return token, nil, errBadToken
 		}
 	}

@@ -123,9 +123,14 @@ func TestDelegatedWriteReachesARepositoryOnAThirdService(t *testing.T) {
 			hub.wantAccess(hub.host, promoted, "5678", "w")
 		}
 		for _, id := range []string{"onboarding", "client"} {
-			hub.p.Public.Bearer(h.AdminSecret).Do("PATCH", "/v1/clients/"+id, nil).Want(200)
-			hub.wantAccess(hub.host, promoted, "5678", "")
-			hub.p.Public.Bearer(h.AdminSecret).Do("PATCH", "/v1/clients/"+id, h.JSON{"active": true}).Want(200)
+			for _, active := range []bool{false, true} {
+				hub.p.Public.Bearer(h.AdminSecret).Do("PATCH", "/v1/clients/"+id, h.JSON{"active": active}).Want(200)
+				hub.wantAccess(hub.host, promoted, "5678", "")
+			}
+			hub.p.Clock.Advance(time.Second)
+			assertion = hub.client.token(delegated)
+			promoted = hub.onboarding.promote(assertion, "write[5678]").Field("access_token")
+			hub.wantAccess(hub.host, promoted, "5678", "w")
 		}
 		hub.rules("5678").Want(200)
 		hub.onboarding.promote(assertion, "write[5678]").Want(403)

@@ -17,6 +17,9 @@ func TestAPIKeyIsMadeReadAndExpires(t *testing.T) {
 		client, u := p.Register(), newUser(t, p, ada)
 		h.Equal(t, "the challenge", p.Public.Post("/v1/api-keys", nil).Want(401).Header.Get("WWW-Authenticate"), "Basic")
 		p.Public.With("Authorization", "API-Key "+u.key).Post("/v1/api-keys", nil).Want(403)
+		narrow := p.SignIn(ada, h.JSON{"scope": "app.read"}).AuthToken
+		p.Public.Bearer(narrow).Post("/v1/api-keys", nil).WantError(403, "forbidden", "narrower")
+		h.Contains(t, p.Public.With("Cookie", "postern_session="+narrow).With("Accept", "text/html").Get(authorization(client)).Body, "Email address")
 		u.account.Post("/v1/api-keys", h.JSON{"lifetime": 0}).Want(400)
 
 		created := u.account.Post("/v1/api-keys", h.JSON{"lifetime": 60}).Want(201)

@@ -132,14 +132,17 @@ func TestUpdateEndsTokensOnlyIfItTakesSomethingAway(t *testing.T) {
 		patch := func(body h.JSON) h.Reply {
 			return p.Public.Bearer(h.AdminSecret).Do("PATCH", "/v1/clients/"+client.ID, body)
 		}
-		token := tokensIn(client.Token("client_credentials", "scope", "app.write")).Access
+		u := newUser(t, p, ada)
+		token, own, code := u.grant(client, "scope", "app.write").Access, tokensIn(client.Token("client_credentials")).Access, u.code(client)
 		patch(h.JSON{"type": "public"}).WantError(400, "invalid_request", "type")
 		patch(h.JSON{"default_scopes": []string{"other"}}).Want(400)
 		updated := patch(h.JSON{"name": "renamed", "rotate_secret": true}).Want(200)
 		h.Contains(t, updated.Body, "renamed", h.Callback)
 		p.WantValid(token)
 		client.Token("client_credentials").Want(401)
-		p.Public.Basic(client.ID, updated.Field("client_secret")).Post("/v1/tokens", "grant_type=client_credentials").Want(200)
+		p.WantInvalid(own, "revoked")
+		client.Caller = p.Public.Basic(client.ID, updated.Field("client_secret"))
+		redeem(client, code).Want(200)
 
 		patch(h.JSON{"allowed_scopes": []string{"app.read"}}).Want(200)
 		p.WantInvalid(token, "revoked")

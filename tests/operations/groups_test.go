@@ -124,8 +124,8 @@ func TestNobodyGrantsWhatTheyDoNotHold(t *testing.T) {
 				clerk.trySave("new", owning("files.read pay")), clerk.trySave("new", joining("payroll")),
 				clerk.update(weak.ID, owning("pay")), clerk.update(weak.ID, members.Change{Name: new("W"), Groups: &[]string{"payroll"}}),
 				clerk.trySave("boss", password("mine now")), clerk.trySave("boss", password("")), clerk.trySave("boss", joining()),
-				clerk.update(boss.ID, members.Change{Username: new("former")}), clerk.delete(boss.ID),
-				clerk.saveGroup("new", "pay"), clerk.saveGroup("payroll", "files.read"), clerk.deleteGroup("payroll"),
+				clerk.update(boss.ID, members.Change{Username: new("former")}),
+				clerk.saveGroup("new", "pay"), clerk.saveGroup("payroll", "files.read"),
 			},
 			"files*": {clerk.update(weak.ID, owning("files*"))},
 			scope.Admin: {

@@ -92,6 +92,7 @@ func TestCodeIsForTheSignedInUserOrForTheClientAlone(t *testing.T) {
 		} {
 			authorize(anyone(p), bad...).Want(400)
 		}
+		authorize(anyone(p), "client_id", p.Register(h.JSON{"type": "public"}).ID, "scope", "app.read").Want(400)
 		authorize(anyone(p), "client_id", "nobody").Want(404)
 		authorize(caller{p.Internal.Bearer("nonsense")}).Want(401)
 		token(p, "client_id", "browser").Want(400)

@@ -82,6 +82,7 @@ func TestNobodyRaisesTheirOwnRights(t *testing.T) {
 	h.Each(t, func(t *testing.T, p *h.Postern) {
 		m := master(p)
 		m.do("PUT /group", "group_name", "root", "scopes", "*").Want(200)
+		m.do("PUT /group", "group_name", "administrators", "scopes", "postern.admin").Want(200)
 		m.do("PUT /user", "username", "boss", "password", password, "groups", "root").Want(200)
 		m.do("PUT /user", "username", "clerk", "password", password, "scope", "simplecloud.auth.* test.a").Want(200)
 		text := logIn(p, "clerk", password).Field("access_token")
@@ -92,7 +93,7 @@ func TestNobodyRaisesTheirOwnRights(t *testing.T) {
 			clerk.do("PUT /user", "username", "boss", "password", "the clerk's choice"),
 			clerk.do("PUT /group", "group_name", "mine", "scopes", "test.b"),
 			clerk.do("PUT /group", "group_name", "root", "scopes", "test.a"),
-			clerk.do("DELETE /group", "group_name", "root"),
+			boss.do("DELETE /group", "group_name", "administrators"),
 			register(p, "master_token", text),
 			boss.do("PUT /user", "username", "boss", "password", password, "scope", "postern.admin"),
 			boss.Get("/v1/admin/resources"),
@@ -110,7 +111,9 @@ func TestEmailCodeTokensFollowTheUsersGroups(t *testing.T) {
 		m, id := master(p), p.SignIn(ada).UserID
 		logIn(p, ada, password).Want(401)
 		m.do("PUT /group", "group_name", "ops", "scopes", "servers.* logs").Want(200)
+		key := p.Public.Bearer(p.SignIn(ada).AuthToken).Post("/v1/api-keys", nil).Want(201).Field("api-key")
 		m.do("PUT /user", "username", ada, "password", password, "groups", "ops").Want(200)
+		p.Public.With("Authorization", "API-Key "+key).Get("/v1/authorization").Want(403)
 		pair := p.SignIn(ada)
 		h.Equal(t, "the user", pair.UserID, id)
 		p.WantValid(pair.AuthToken, h.JSON{"scope": "servers.eu.start logs"})

@@ -3,7 +3,6 @@ package keys
 import (
 	"context"
 	"encoding/json"
-	"slices"
 
 	"github.com/go-jose/go-jose/v4"
 
@@ -32,8 +31,7 @@ func Sign[Claims any](ctx context.Context, r *Ring, claims Claims) (string, erro
 	if err != nil {
 		return "", err
 	}
-	now := r.db.Now().UnixMilli()
-	key := keys[max(0, slices.IndexFunc(keys, func(k Key) bool { return k.ActiveAt <= now }))]
+	key := keys[Signer(keys, r.db.Now())]
 	private, err := r.open(key)
 	if err != nil {
 		return "", err

@@ -12,11 +12,13 @@ import (
 	"crypto/x509"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 	"time"
 
 	"github.com/postern-id/postern/internal/audit"
 	"github.com/postern-id/postern/internal/database"
+	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/internal/ids"
 	"github.com/postern-id/postern/internal/secrets"
 )
@@ -74,6 +76,30 @@ func published(tx *database.Tx) (keys []Key, err error) {
 // Rotate makes a new key that signs from now on.
 func (r *Ring) Rotate(ctx context.Context) error {
 	return r.addIf(ctx, 0, func([]Key) bool { return true })
+}
+
+// Retire stops publishing a replaced key, so that nothing which it signed passes any more.
+func (r *Ring) Retire(ctx context.Context, id string) error {
+	return r.db.Transact(ctx, func(tx *database.Tx) error {
+		tx.Lock("signing keys")
+		keys, err := published(tx)
+		switch at := slices.IndexFunc(keys, func(k Key) bool { return k.ID == id }); {
+		case err != nil:
+			return err
+		case at < 0:
+			return fault.New(fault.NotFound, "there is no signing key with that id")
+		case at <= Signer(keys, tx.Now):
+			return fault.New(fault.Conflict, "that key has not been replaced yet; rotate the keys first")
+		}
+		tx.Exec(`DELETE FROM signing_keys WHERE id = ?`, id)
+		r.trail.Record(tx, audit.Event{Kind: audit.SigningKeyChanged, Subject: id, Detail: "retired"})
+		return nil
+	})
+}
+
+// Signer returns the place in a List of the key that signs.
+func Signer(keys []Key, now time.Time) int {
+	return max(0, slices.IndexFunc(keys, func(k Key) bool { return k.ActiveAt <= now.UnixMilli() }))
 }
 
 // Maintain schedules a new key if the newest is older than maxAge, unless that is 0, and deletes those no longer published.

@@ -13,6 +13,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
+	"github.com/postern-id/postern/admin"
 	"github.com/postern-id/postern/approvals"
 	"github.com/postern-id/postern/approvals/attest"
 	"github.com/postern-id/postern/authenticators"
@@ -58,6 +59,7 @@ type App struct {
 	OAuth      *oauth.Service
 	Delegation *delegation.Service
 	Approvals  *approvals.Service
+	Admin      *admin.Service
 }
 
 // Open connects to the database, migrates it and builds the parts. It starts nothing.
@@ -108,22 +110,26 @@ func (a *App) wire(env Env) (err error) {
 	a.Trail = audit.New(a.DB, config.Audit, a.Log, a.Metrics)
 	a.Seats = seats.New(a.DB, config.Seats)
 	a.Tokens = tokens.New(a.DB, a.Key, a.Trail, config.Tokens, config.SignIn.Everyone())
-	a.Members = members.New(members.Deps{
-		DB: a.DB, Key: a.Key, Seats: a.Seats, Tokens: a.Tokens, Trail: a.Trail, Log: a.Log,
-		Whitelist: authenticators.NewWhitelist(config.Whitelist), Directory: a.Directory,
-	})
-	a.SignIn = signin.New(signin.Deps{DB: a.DB, Key: a.Key, Members: a.Members, Tokens: a.Tokens, Mailer: a.Mailer, Trail: a.Trail},
-		config.SignIn, config.Codes, config.Limits)
 	a.Keys = keys.New(a.DB, a.Key, a.Trail)
 	a.OAuth = oauth.New(oauth.Deps{
 		DB: a.DB, Key: a.Key, Tokens: a.Tokens, Keys: a.Keys, Trail: a.Trail, Issuer: func() string { return string(a.Config.PublicURL) },
 	}, config.OAuth)
+	a.Members = members.New(members.Deps{
+		DB: a.DB, Key: a.Key, Seats: a.Seats, Tokens: a.Tokens, Trail: a.Trail, Log: a.Log,
+		Revoke: a.OAuth.EndUser, Whitelist: authenticators.NewWhitelist(config.Whitelist), Directory: a.Directory,
+	})
+	a.SignIn = signin.New(signin.Deps{DB: a.DB, Key: a.Key, Members: a.Members, Tokens: a.Tokens, Mailer: a.Mailer, Trail: a.Trail},
+		config.SignIn, config.Codes, config.Limits)
 	a.Delegation = delegation.New(a.DB, a.OAuth, a.Keys, a.Trail)
 	registry, err := attest.New(a.DB, a.Key, a.Trail, config.Approvals.Attestation, a.Log)
 	if err != nil {
 		return err
 	}
 	a.Approvals = approvals.New(approvals.Deps{DB: a.DB, OAuth: a.OAuth, Registry: registry, Trail: a.Trail, Log: a.Log}, config.Approvals)
+	a.Admin = admin.New(admin.Deps{
+		DB: a.DB, Members: a.Members, Tokens: a.Tokens, OAuth: a.OAuth, Seats: a.Seats, Keys: a.Keys, Trail: a.Trail,
+		Mailer: a.Mailer, Directory: a.Directory,
+	})
 	return nil
 }
 

@@ -39,6 +39,7 @@ func (a *App) Listen(ctx context.Context) (s *Server, err error) {
 	s.PublicRouter, s.InternalRouter, err = handlers.New(config.HTTP, handlers.Deps{
 		DB: a.DB, Key: a.Key, Log: a.Log, Metrics: a.Metrics, Brand: config.Brand, Secrets: config.Secrets, Version: version.String(),
 		SignIn: a.SignIn, Tokens: a.Tokens, Members: a.Members, Keys: a.Keys, OAuth: a.OAuth, Delegation: a.Delegation, Approvals: a.Approvals,
+		Admin: a.Admin,
 		Enabled: handlers.APIs{
 			OAuth: config.OAuth.Enabled, SimpleCloud: config.SimpleCloud.Enabled, Delegation: config.Delegation.Enabled, Approvals: config.Approvals.Enabled,
 		},

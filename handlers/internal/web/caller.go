@@ -12,9 +12,7 @@ import (
 
 	"github.com/postern-id/postern/internal/audit"
 	"github.com/postern-id/postern/internal/fault"
-	"github.com/postern-id/postern/internal/secrets"
 	"github.com/postern-id/postern/tokens"
-	"github.com/postern-id/postern/tokens/scope"
 )
 
 // RequestIDHeader carries the id that ties a response to its log line and audit events.
@@ -85,30 +83,4 @@ func AuthenticateDevice(c *gin.Context, service *tokens.Service) (tokens.Identit
 		return tokens.Identity{}, fault.New(fault.Forbidden, "a token that was issued to an OAuth client cannot act on the account")
 	}
 	return who, err
-}
-
-// Guard admits administrators.
-type Guard struct {
-	Secret secrets.Allowlist
-	Tokens *tokens.Service
-}
-
-// AdminHandler answers an administrator. The context names them for the audit trail, as does actor.
-type AdminHandler func(ctx context.Context, c *gin.Context, actor string) error
-
-// Handle adapts a handler that needs secrets.admin, or a device's token with the admin scope.
-func (g Guard) Handle(handler AdminHandler) gin.HandlerFunc {
-	return Handle(func(c *gin.Context) error {
-		actor := AdminSecretActor
-		if !g.Secret.Has(Credential(c, "Bearer")) {
-			who, err := AuthenticateDevice(c, g.Tokens)
-			if err != nil {
-				return err
-			}
-			if actor = who.UserID; !who.Scope.Names(scope.Admin) {
-				return fault.New(fault.Forbidden, "this needs secrets.admin, or a token with the scope %s", scope.Admin)
-			}
-		}
-		return handler(Context(c, actor), c, actor)
-	})
 }

@@ -13,7 +13,7 @@ for (const form of document.forms) {
 }
 
 // An address that is shown again is most likely to be corrected at its end.
-for (const field of document.querySelectorAll("input[autofocus]")) {
+for (const field of document.querySelectorAll(".card input[autofocus]")) {
   field.setSelectionRange(field.value.length, field.value.length);
 }
 

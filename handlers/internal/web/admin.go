@@ -1,0 +1,106 @@
+package web
+
+import (
+	"cmp"
+	"context"
+	"net/http"
+	"strconv"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/postern-id/postern/internal/fault"
+	"github.com/postern-id/postern/internal/secrets"
+	"github.com/postern-id/postern/tokens"
+	"github.com/postern-id/postern/tokens/scope"
+)
+
+// Guard admits administrators.
+type Guard struct {
+	Secret secrets.Allowlist
+	Tokens *tokens.Service
+}
+
+// AdminHandler answers an administrator. The context names them for the audit trail, as does actor.
+type AdminHandler func(ctx context.Context, c *gin.Context, actor string) error
+
+// Handle adapts a handler that needs secrets.admin, or a device's token with the admin scope.
+func (g Guard) Handle(handler AdminHandler) gin.HandlerFunc {
+	return Handle(func(c *gin.Context) error {
+		actor := AdminSecretActor
+		if !g.Secret.Has(Credential(c, "Bearer")) {
+			who, err := AuthenticateDevice(c, g.Tokens)
+			if err != nil {
+				return err
+			}
+			if actor = who.UserID; !who.Scope.Names(scope.Admin) {
+				return fault.New(fault.Forbidden, "this needs secrets.admin, or a token with the scope %s", scope.Admin)
+			}
+		}
+		return handler(Context(c, actor), c, actor)
+	})
+}
+
+// ByID adapts a call about the thing in the path, whose result is the answer.
+func ByID[Result any](call func(ctx context.Context, id string) (Result, error)) AdminHandler {
+	return func(ctx context.Context, c *gin.Context, _ string) error {
+		result, err := call(ctx, c.Param("id"))
+		if err == nil {
+			c.JSON(http.StatusOK, result)
+		}
+		return err
+	}
+}
+
+// WithBody is ByID for a call that takes a JSON body too. Its path need not have an id.
+func WithBody[Body, Result any](status int, call func(ctx context.Context, id string, body Body) (Result, error)) AdminHandler {
+	return func(ctx context.Context, c *gin.Context, _ string) error {
+		body, err := ReadOptionalJSON[Body](c)
+		if err != nil {
+			return err
+		}
+		result, err := call(ctx, c.Param("id"), body)
+		if err == nil {
+			c.JSON(status, result)
+		}
+		return err
+	}
+}
+
+// Deletion adapts a call that removes the thing in the path.
+func Deletion(call func(ctx context.Context, id string) error) AdminHandler {
+	return func(ctx context.Context, c *gin.Context, _ string) error {
+		c.Status(http.StatusNoContent)
+		return call(ctx, c.Param("id"))
+	}
+}
+
+// The size of a page.
+const (
+	defaultLimit = 50
+	maxLimit     = 500
+)
+
+// List answers with one page of a list, under the given name. If there may be
+// more, "next" is the value of the parameter "after" that asks for them.
+func List[Item any](name string, page func(ctx context.Context, after string, limit int) ([]Item, error), key func(Item) string) AdminHandler {
+	return func(ctx context.Context, c *gin.Context, _ string) error {
+		query, err := ParseForm(c.Request.URL.RawQuery)
+		if err != nil {
+			return err
+		}
+		limit, err := strconv.Atoi(cmp.Or(query.Get("limit"), strconv.Itoa(defaultLimit)))
+		if err != nil || limit < 1 || limit > maxLimit {
+			return fault.New(fault.InvalidRequest, "limit must be 1 to %d", maxLimit)
+		}
+		items, err := page(ctx, query.Get("after"), limit+1)
+		if err != nil {
+			return err
+		}
+		body := gin.H{name: append([]Item{}, items[:min(limit, len(items))]...)}
+		if len(items) > limit {
+			body["next"] = key(items[limit-1])
+		}
+		c.JSON(http.StatusOK, body)
+		return nil
+	}
+}

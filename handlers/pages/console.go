@@ -1,0 +1,139 @@
+package pages
+
+import (
+	"context"
+	_ "embed"
+	"net/http"
+	"net/url"
+	"slices"
+	"time"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/postern-id/postern/admin"
+	"github.com/postern-id/postern/handlers/internal/web"
+	"github.com/postern-id/postern/internal/fault"
+	"github.com/postern-id/postern/signin"
+	"github.com/postern-id/postern/tokens"
+)
+
+const (
+	consolePath     = "/admin"
+	consoleLifetime = 8 * time.Hour
+)
+
+//go:embed assets/console.css
+var consoleStylesheet string
+
+// console is the site for administrators.
+type console struct {
+	*Pages
+	admin *admin.Service
+}
+
+// MountConsole adds the admin console. It shares no cookie or key with the
+// account pages, because a browser sends a host's cookies to all of its ports.
+func MountConsole(router gin.IRouter, deps Deps, service *admin.Service) {
+	k := console{admin: service, Pages: &Pages{
+		deps: deps, root: consolePath, home: consolePath,
+		session: cookie{"postern_console_session", consolePath, http.SameSiteStrictMode, overHTTPS},
+		browser: cookie{"postern_console_browser", consolePath, http.SameSiteStrictMode, overHTTPS},
+		origins: http.NewCrossOriginProtection(),
+		flowKey: deps.Key.Derive("console flows"), formKey: deps.Key.Derive("console forms"),
+		assets: newAssets(deps.Brand, consolePath, stylesheet+consoleStylesheet),
+	}}
+	k.entrance = entrance{requestCode: k.requestCode, forAdmins: true, lifetime: consoleLifetime}
+
+	home := k.Handle(func(c *gin.Context) error { return redirect(c, consolePath) })
+	router.GET("/", home)
+	router.GET(consolePath+"/", home)
+	routes := router.Group(consolePath)
+	k.mountSignIn(routes)
+	routes.POST("/sign-out", k.Handle(k.acting(k.signOut)))
+	k.mountOverview(routes)
+	k.mountUsers(routes)
+	k.mountAccess(routes)
+	routes.GET("/audit", k.get(k.trail))
+}
+
+// overHTTPS believes anyone who says so: a lie only makes the liar's own cookies stricter.
+func overHTTPS(r *http.Request) bool {
+	return r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https"
+}
+
+// requestCode treats all enabled accounts alike, so that only the right code
+// tells who is an administrator. Any other address is sent nothing and holds no
+// seat, and gets the page that an account would with the default settings.
+func (k console) requestCode(ctx context.Context, req signin.Request) (signin.Sent, error) {
+	switch user, err := k.admin.User(ctx, req.Address.String()); {
+	case unlessGone(err) != nil:
+		return signin.Sent{}, err
+	case user.DisabledBy != "" || !slices.Contains(user.Addresses, req.Address):
+		return signin.Sent{CodeLength: 6, ResendIn: 30 * time.Second}, nil
+	}
+	return k.deps.SignIn.RequestCode(ctx, req)
+}
+
+func (k console) signOut(c *gin.Context, who tokens.Identity, _ url.Values) error {
+	if err := k.SignOut(c, who); err != nil {
+		return err
+	}
+	return redirect(c, consolePath+signInPath)
+}
+
+// visit is what every page of the console knows.
+type visit struct {
+	Who   tokens.Identity
+	Query url.Values
+	// Typed is the form that was just refused, if one was, and Problem says why.
+	Typed           url.Values
+	Problem, Notice string
+	status          int
+}
+
+// Field returns what a field shows: what was typed into it before a refusal, or else the stored value.
+func (v visit) Field(name, stored string) string {
+	if v.Typed.Has(name) {
+		return v.Typed.Get(name)
+	}
+	return stored
+}
+
+// screen shows a page of the console.
+type screen func(c *gin.Context, v visit) error
+
+func (k console) get(show screen) gin.HandlerFunc {
+	return k.Handle(k.signedIn(func(c *gin.Context, who tokens.Identity) error {
+		query, err := web.ParseForm(c.Request.URL.RawQuery)
+		if err != nil {
+			return err
+		}
+		return show(c, visit{Who: who, Query: query, Notice: consoleNotices[query.Get("done")]})
+	}))
+}
+
+// deed makes the change that a form asks for, and returns the page to go on to.
+// The context names the administrator for the audit trail.
+type deed func(ctx context.Context, c *gin.Context, who tokens.Identity, form url.Values) (next string, err error)
+
+// post adapts a deed. A refusal is shown on the page that has the form.
+func (k console) post(do deed, from screen) gin.HandlerFunc {
+	return k.Handle(k.acting(func(c *gin.Context, who tokens.Identity, form url.Values) error {
+		next, err := do(web.Context(c, who.UserID), c, who, form)
+		switch {
+		case err == nil:
+			return redirect(c, next)
+		case fault.CodeOf(err) == "":
+			return err
+		}
+		v := visit{Who: who, Typed: form}
+		v.status, v.Problem = explain(c, err)
+		return from(c, v)
+	}))
+}
+
+func (k console) frame(c *gin.Context, v visit, section string) frame {
+	around := k.formFrame(c, v.Who, stays)
+	around.Status, around.Section = v.status, section
+	return around
+}
