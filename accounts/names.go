@@ -13,7 +13,7 @@ import (
 const (
 	MaxName      = 200
 	MaxUsername  = maxAddress // An address may stand where a user name does.
-	MaxGroupName = 100
+	maxGroupName = 100
 )
 
 // CheckUsername refuses what cannot be a user name. HTTP Basic ends the name at the first colon.
@@ -29,7 +29,7 @@ func CheckUsername(name string) error {
 
 // CheckGroupName refuses what cannot be a group's name. Lists of groups are separated by spaces.
 func CheckGroupName(name string) error {
-	if err := checkExact("the group name", name, MaxGroupName); err != nil {
+	if err := checkExact("the group name", name, maxGroupName); err != nil {
 		return err
 	}
 	if strings.ContainsFunc(name, unicode.IsSpace) {
@@ -51,8 +51,8 @@ func checkExact(field, name string, limit int) error {
 	return nil
 }
 
-// ByUsername returns the user who has exactly that user name, if anyone does.
-func ByUsername(tx *database.Tx, name string) (User, bool, error) {
+// byUsername returns the user who has exactly that user name, if anyone does.
+func byUsername(tx *database.Tx, name string) (User, bool, error) {
 	if CheckUsername(name) == nil {
 		return find(tx, selectUsers+`WHERE username = ? AND username <> ''`, name)
 	}
@@ -61,7 +61,7 @@ func ByUsername(tx *database.Tx, name string) (User, bool, error) {
 
 // ByName returns the user who has name as their user name or, failing that, as an address.
 func ByName(tx *database.Tx, name string) (User, bool, error) {
-	user, found, err := ByUsername(tx, name)
+	user, found, err := byUsername(tx, name)
 	if addr, invalid := ParseAddress(name); invalid == nil && !found && err == nil {
 		return ByAddress(tx, addr)
 	}

@@ -15,8 +15,14 @@ const rightsBatch = 2000
 // own scopes, user names or passwords, or that decide by them. Such changes are
 // rare, and one lock leaves no order in which two of them can miss each other.
 //
-// It comes after the lock on a mailbox, and before that on the seats or on any row.
-func LockRights(tx *database.Tx) { tx.Lock("rights") }
+// It comes before the lock on the seats or on any row, and after that on a
+// mailbox. So a transaction that will claim an address names it here.
+func LockRights(tx *database.Tx, claimed ...Address) {
+	for _, addr := range claimed {
+		LockMailbox(tx, addr)
+	}
+	tx.Lock("rights")
+}
 
 // SetOwnScope replaces the scopes that a user holds in person. The caller has locked the rights.
 func SetOwnScope(tx *database.Tx, userID string, own scope.Set) error {

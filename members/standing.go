@@ -28,12 +28,11 @@ func (s *Service) Add(ctx context.Context, by Authority, addr accounts.Address, 
 		user := accounts.Create(tx, addr)
 		s.deps.Trail.Record(tx, audit.Event{Kind: audit.AccountCreated, UserID: user.ID, Subject: user.Email})
 		return user, nil
-	})
+	}, addr)
 }
 
-// checkFree refuses an address that has an owner, and keeps it free until the transaction ends.
+// checkFree refuses an address that has an owner. The caller has locked its mailbox.
 func checkFree(tx *database.Tx, addr accounts.Address) error {
-	accounts.LockMailbox(tx, addr)
 	owner, owned, err := accounts.ByAddress(tx, addr)
 	if owned {
 		return fault.New(fault.Conflict, "%s belongs to the user %s already", addr, owner.ID)
@@ -42,9 +41,9 @@ func checkFree(tx *database.Tx, addr accounts.Address) error {
 }
 
 // onUser runs a change to one user, in turn with other such changes.
-func (s *Service) onUser(ctx context.Context, userID string, change func(*database.Tx, accounts.User) error) error {
+func (s *Service) onUser(ctx context.Context, userID string, change func(*database.Tx, accounts.User) error, claimed ...accounts.Address) error {
 	return s.deps.DB.Transact(ctx, func(tx *database.Tx) error {
-		accounts.LockRights(tx)
+		accounts.LockRights(tx, claimed...)
 		user, err := accounts.Get(tx, userID)
 		if err != nil {
 			return err
@@ -93,7 +92,7 @@ func (s *Service) AddAddress(ctx context.Context, userID string, addr accounts.A
 			own = leading(own, addr.String())
 		}
 		return own, nil
-	})
+	}, addr)
 }
 
 // RemoveAddress takes an address from a user, who must be left a way to sign in.
@@ -110,8 +109,10 @@ func (s *Service) RemoveAddress(ctx context.Context, userID string, addr account
 	})
 }
 
-// onAddresses replaces a user's addresses, which change gets and returns with the primary one first.
-func (s *Service) onAddresses(ctx context.Context, userID, detail string, change func(*database.Tx, []accounts.Address) ([]accounts.Address, error)) error {
+// addressChange gets a user's addresses and returns the new ones, both with the primary one first.
+type addressChange func(tx *database.Tx, own []accounts.Address) ([]accounts.Address, error)
+
+func (s *Service) onAddresses(ctx context.Context, userID, detail string, change addressChange, claimed ...accounts.Address) error {
 	return s.onUser(ctx, userID, func(tx *database.Tx, user accounts.User) error {
 		if user.DirectoryID != "" && s.deps.Directory != nil {
 			return fault.New(fault.Conflict, "this user's addresses come from the directory; change them there")
@@ -124,7 +125,7 @@ func (s *Service) onAddresses(ctx context.Context, userID, detail string, change
 		accounts.SetAddresses(tx, user.ID, changed)
 		s.deps.Trail.Record(tx, audit.Event{Kind: audit.AccountUpdated, UserID: user.ID, Subject: subject(user), Detail: detail})
 		return err
-	})
+	}, claimed...)
 }
 
 // leading moves an address to the front.

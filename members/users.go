@@ -66,7 +66,7 @@ func (s *Service) Delete(ctx context.Context, by Authority, userID string) error
 // finder returns the user whom a change is for. One with no id is yet to be made.
 type finder func(tx *database.Tx) (accounts.User, error)
 
-func (s *Service) edit(ctx context.Context, by Authority, change Change, find finder) (accounts.User, error) {
+func (s *Service) edit(ctx context.Context, by Authority, change Change, find finder, claimed ...accounts.Address) (accounts.User, error) {
 	change, err := s.vet(by, change)
 	if err != nil {
 		return accounts.User{}, err
@@ -82,7 +82,7 @@ func (s *Service) edit(ctx context.Context, by Authority, change Change, find fi
 		}
 	}
 	return database.Write(ctx, s.deps.DB, func(tx *database.Tx) (accounts.User, error) {
-		accounts.LockRights(tx)
+		accounts.LockRights(tx, claimed...)
 		user, err := findPermitted(tx)
 		if err == nil && user.ID == "" {
 			user, err = s.create(tx, user.Username)

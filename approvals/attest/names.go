@@ -47,9 +47,9 @@ func ParseTurf(text string) (string, error) {
 }
 
 // ParseWoodTurf is ParseTurf for a domain in wood encoding. It drops the "~."
-// with which Urbit prints such text. To Unwood that is a dot, but no domain begins with one.
+// with which Urbit prints such text. To unwood that is a dot, but no domain begins with one.
 func ParseWoodTurf(text string) (string, error) {
-	domain, err := Unwood(strings.TrimPrefix(text, "~."))
+	domain, err := unwood(strings.TrimPrefix(text, "~."))
 	if err != nil {
 		return "", err
 	}

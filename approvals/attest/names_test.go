@@ -3,6 +3,7 @@ package attest
 import (
 	"encoding/hex"
 	"regexp"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -39,11 +40,29 @@ func TestShipsLoseTheirSig(t *testing.T) {
 		"", "~", "~~zod", "Zod", "zod\n", "a.b", strings.Repeat("a", 61))
 }
 
+// wood encodes text as Urbit's ++wood does. Only clients need to.
+func wood(text string) string {
+	var out strings.Builder
+	for _, char := range text {
+		switch {
+		case unescaped(char):
+			out.WriteRune(char)
+		case char == ' ':
+			out.WriteByte('.')
+		case char == '.' || char == '~':
+			out.WriteString("~" + string(char))
+		default:
+			out.WriteString("~" + strconv.FormatInt(int64(char), 16) + ".")
+		}
+	}
+	return out.String()
+}
+
 func TestWoodMatchesUrbitAndJavaScript(t *testing.T) {
-	if got := Wood("some Chars!.~😀"); got != "some.~43.hars~21.~.~~~1f600." {
+	if got := wood("some Chars!.~😀"); got != "some.~43.hars~21.~.~~~1f600." {
 		t.Errorf("got %s", got)
 	}
-	expectParsing(t, Unwood, "wood", map[string]string{"~d83d.~de00.": "😀", "~1f600.": "😀", "~.a": ".a", "~fffd.": "\ufffd"},
+	expectParsing(t, unwood, "wood", map[string]string{"~d83d.~de00.": "😀", "~1f600.": "😀", "~.a": ".a", "~fffd.": "\ufffd"},
 		"~", "~41", "~zz.", "~-1.", "~110000.", "~d83d.", "~de00.~d83d.", "A", "ü")
 	expectParsing(t, ParseWoodTurf, "turf", map[string]string{"~.example~.com": turf, "b~fc.cher~.example": "xn--bcher-kva.example"},
 		"example.com")
@@ -53,8 +72,8 @@ func TestWoodRoundTrips(t *testing.T) {
 	pathSafe := regexp.MustCompile(`^[a-z0-9.~-]*$`)
 	rapid.Check(t, func(t *rapid.T) {
 		text := rapid.OneOf(rapid.String(), rapid.StringMatching(`[~. a-f0-9]*`)).Draw(t, "text")
-		encoded := Wood(text)
-		if got, err := Unwood(encoded); got != text || err != nil || !pathSafe.MatchString(encoded) {
+		encoded := wood(text)
+		if got, err := unwood(encoded); got != text || err != nil || !pathSafe.MatchString(encoded) {
 			t.Fatalf("%q came back as %q, %v", encoded, got, err)
 		}
 	})

@@ -10,31 +10,13 @@ import (
 	"github.com/postern-id/postern/internal/fault"
 )
 
-// Wood encodes text as Urbit's ++wood does, so that it fits in a path.
-func Wood(text string) string {
-	var out strings.Builder
-	for _, char := range text {
-		switch {
-		case unescaped(char):
-			out.WriteRune(char)
-		case char == ' ':
-			out.WriteByte('.')
-		case char == '.' || char == '~':
-			out.WriteString("~" + string(char))
-		default:
-			out.WriteString("~" + strconv.FormatInt(int64(char), 16) + ".")
-		}
-	}
-	return out.String()
-}
-
 func unescaped(char rune) bool {
 	return 'a' <= char && char <= 'z' || '0' <= char && char <= '9' || char == '-'
 }
 
-// Unwood reverses Wood. It also reads a character that is escaped as two UTF-16
-// surrogates, which is what encoders in JavaScript write.
-func Unwood(text string) (string, error) {
+// unwood reverses Urbit's ++wood, which makes text fit in a path. It also reads a character
+// that is escaped as two UTF-16 surrogates, which is what encoders in JavaScript write.
+func unwood(text string) (string, error) {
 	var units []uint16
 	for rest := text; rest != ""; {
 		char, after, ok := cutWood(rest)

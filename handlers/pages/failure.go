@@ -13,8 +13,8 @@ type errorView struct{ Heading, Advice, Detail, RequestID string }
 
 var errorPage = newPage[errorView]("card", "error")
 
-// Fail shows a refusal as the error page.
-func (p *Pages) Fail(c *gin.Context, refusal *fault.Error) {
+// fail shows a refusal as the error page.
+func (p *Pages) fail(c *gin.Context, refusal *fault.Error) {
 	status := web.Status(refusal.Code)
 	view := errorView{Advice: inWords(refusal), RequestID: web.RequestID(c)}
 	switch status {

@@ -95,7 +95,7 @@ func (p *Pages) Mount(router gin.IRouter) {
 
 // Handle adapts a handler whose errors are shown as the error page.
 func (p *Pages) Handle(handler web.Handler) gin.HandlerFunc {
-	return web.Renderer(p.Fail).Handle(func(c *gin.Context) error {
+	return web.Renderer(p.fail).Handle(func(c *gin.Context) error {
 		protect(c, stays)
 		return handler(c)
 	})

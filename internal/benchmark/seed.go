@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"encoding/base64"
-	"errors"
 	"io"
 	"strconv"
 	"time"
@@ -63,7 +62,7 @@ func (s *site) seed(ctx context.Context, count int) error {
 					return err
 				}
 			}
-			return nil
+			return a.Seats.TakeMany(tx, min(batch, count-first), nil)
 		})
 		if err != nil {
 			return err
@@ -89,5 +88,5 @@ func (d *device) signIn(a *app.App, tx *database.Tx, email string) error {
 	copy(d.id[:], pair.DeviceID)
 	copy(d.auth[:], pair.AuthToken)
 	copy(d.refresh[:], pair.RefreshToken)
-	return errors.Join(err, a.Seats.Take(tx, email))
+	return err
 }

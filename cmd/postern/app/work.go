@@ -24,7 +24,7 @@ func (a *App) startWork(ctx context.Context) (stop func()) {
 	every(time.Second, "noting when devices were used", a.Tokens.FlushUsage)
 	every(time.Minute, "clean-up", a.Purge)
 	if interval := a.Config.LDAP.SweepInterval; a.Directory != nil && interval > 0 {
-		every(min(interval/2, 10*time.Second), "directory sweep", a.SweepIfDue)
+		every(min(interval/2, 10*time.Second), "directory sweep", a.sweepIfDue)
 	}
 	return func() {
 		cancel()
@@ -38,8 +38,8 @@ func (a *App) Purge(ctx context.Context) error {
 		a.OAuth.Maintain(ctx), a.Approvals.Purge(ctx))
 }
 
-// SweepIfDue looks for leavers, unless a replica is doing so or just has.
-func (a *App) SweepIfDue(ctx context.Context) error {
+// sweepIfDue looks for leavers, unless a replica is doing so or just has.
+func (a *App) sweepIfDue(ctx context.Context) error {
 	return jobs.IfDue(ctx, a.DB, "directory sweep", a.Config.LDAP.SweepInterval, func(ctx context.Context) error {
 		return a.Members.Sweep(ctx, a.Config.LDAP.SweepMaxPercent)
 	})
