@@ -125,6 +125,6 @@ func refusal(response *http.Response, body []byte) *Error {
 	seconds, _ := strconv.ParseUint(response.Header.Get("Retry-After"), 10, 32)
 	return &Error{
 		Code: p.Code, Detail: p.Detail, Status: response.StatusCode, RequestID: p.RequestID,
-		RetryAfter: time.Duration(seconds) * time.Second, //nolint:gosec // It has 32 bits.
+		RetryAfter: time.Duration(seconds) * time.Second,
 	}
 }
