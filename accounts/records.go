@@ -71,7 +71,7 @@ func UsernameOwners(tx *database.Tx, names []string) (map[string]string, error) 
 
 func owners(tx *database.Tx, query string, keys []string) (map[string]string, error) {
 	byKey := map[string]string{}
-	for batch := range slices.Chunk(keys, rightsBatch) {
+	for batch := range slices.Chunk(distinct(keys), rightsBatch) {
 		err := tx.Query(query, batch).Each(func(row database.Scanner) error {
 			var key, userID string
 			err := row.Scan(&key, &userID)

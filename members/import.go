@@ -76,7 +76,7 @@ func (s *Service) Import(ctx context.Context, sheet roster.Sheet, options Import
 				return Imported{}, err
 			}
 			plan.Unchanged, plan.Overruled = plan.Unchanged+draft.Unchanged, draft.Overruled
-			plan.assignIDs(spareIDs)
+			plan.arrange(spareIDs)
 			return plan.Imported, s.carryOut(tx, plan, options)
 		})
 		if !errors.Is(err, accounts.ErrTaken) || attempt == importAttempts {
@@ -92,7 +92,10 @@ func (s *Service) carryOut(tx *database.Tx, plan *importPlan, options ImportOpti
 			return err
 		}
 	}
-	s.recordImport(tx, plan, options.Source)
+	s.deps.Trail.Record(tx, audit.Event{
+		Kind: usersImported, Subject: strings.ToValidUTF8(options.Source, "?"),
+		Detail: fmt.Sprintf("%d created, %d updated, %d unchanged", plan.Created, plan.Updated, plan.Unchanged),
+	})
 	done, seats := 0, 0
 	advance := func(users int) error {
 		done += users
@@ -105,6 +108,10 @@ func (s *Service) carryOut(tx *database.Tx, plan *importPlan, options ImportOpti
 		}
 		for _, user := range batch {
 			seats += seatsOf(user)
+			// The summary stands for accounts that begin with no scope, which keeps a large first import short.
+			if plan.holdsScope(user) {
+				s.recordImported(tx, audit.AccountCreated, user, differences(&accounts.Record{}, user)...)
+			}
 		}
 		if err := advance(len(batch)); err != nil {
 			return err
@@ -130,10 +137,15 @@ func (s *Service) editAll(tx *database.Tx, edits []accounts.Edit) (int, error) {
 	}
 	var leaving, returning []string
 	for _, edit := range edits {
+		if news := differences(edit.Old, edit.New); len(news) > 0 {
+			s.recordImported(tx, audit.AccountUpdated, edit.New, news...)
+		}
 		if edit.New.Disabled() && !edit.Old.Disabled() {
 			leaving = append(leaving, edit.New.ID)
+			s.recordImported(tx, audit.AccountDisabled, edit.New)
 		} else if edit.Old.Disabled() && !edit.New.Disabled() {
 			returning = append(returning, edit.New.ID)
+			s.recordImported(tx, audit.AccountEnabled, edit.New)
 		}
 	}
 	left, err := accounts.SetDisablers(tx, leaving, accounts.Nobody, accounts.ByAdministrator)
@@ -149,33 +161,8 @@ func (s *Service) editAll(tx *database.Tx, edits []accounts.Edit) (int, error) {
 	return returned - left, err
 }
 
-// recordImport writes a summary, and an event for each account that is changed
-// or begins with a scope. Plain new accounts get none, which keeps a large first import short.
-func (s *Service) recordImport(tx *database.Tx, plan *importPlan, source string) {
-	record := func(kind audit.Kind, user *accounts.Record, news ...string) {
-		s.deps.Trail.Record(tx, audit.Event{
-			Kind: kind, UserID: user.ID, Subject: subject(user.User), Detail: strings.Join(append(news, "by import"), ", "),
-		})
-	}
-	for _, user := range plan.created {
-		if !user.OwnScope.IsEmpty() || slices.ContainsFunc(user.Groups, func(name string) bool { return !plan.granted[name].IsEmpty() }) {
-			record(audit.AccountCreated, user, differences(&accounts.Record{}, user)...)
-		}
-	}
-	for _, edit := range plan.edits {
-		if news := differences(edit.Old, edit.New); len(news) > 0 {
-			record(audit.AccountUpdated, edit.New, news...)
-		}
-		if edit.New.Disabled() && !edit.Old.Disabled() {
-			record(audit.AccountDisabled, edit.New)
-		} else if edit.Old.Disabled() && !edit.New.Disabled() {
-			record(audit.AccountEnabled, edit.New)
-		}
-	}
-	s.deps.Trail.Record(tx, audit.Event{
-		Kind: usersImported, Subject: strings.ToValidUTF8(source, "?"),
-		Detail: fmt.Sprintf("%d created, %d updated, %d unchanged", plan.Created, plan.Updated, plan.Unchanged),
-	})
+func (s *Service) recordImported(tx *database.Tx, kind audit.Kind, user *accounts.Record, news ...string) {
+	s.deps.Trail.Record(tx, audit.Event{Kind: kind, UserID: user.ID, Subject: subject(user.User), Detail: strings.Join(append(news, "by import"), ", ")})
 }
 
 // Export yields every user in the order of their ids. It reads a page at a time, and holds no lock.

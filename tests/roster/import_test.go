@@ -2,7 +2,6 @@ package roster_test
 
 import (
 	"fmt"
-	"net/http"
 	"os"
 	"path/filepath"
 	"strings"
@@ -47,7 +46,7 @@ func TestDisablingEndsTokensAndFreesTheSeat(t *testing.T) {
 	h.Each(t, func(t *testing.T, p *h.Postern) {
 		pair := p.SignIn(ada)
 		wantImport(t, p, "1 1 0", "email,enabled", bob+",true", ada+",false")
-		p.Validate(pair.AuthToken).Want(http.StatusUnauthorized)
+		p.WantInvalid(pair.AuthToken, "revoked")
 		wantImport(t, p, "0 0 1", "email,enabled", ada+",")
 		wantRefusal(t, p, "1 lacking", "email,enabled", ada+",true")
 		wantImport(t, p, "0 2 0", "email,enabled", ada+",true", bob+",false")
