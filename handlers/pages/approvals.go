@@ -108,13 +108,12 @@ func (p *Pages) followApprovals(c *gin.Context, who tokens.Identity) error {
 	if err != nil {
 		return err
 	}
-	defer watch.Close()
-	web.OpenStream(c).Mirror("", watch.Ready, func() ([]byte, error) {
+	web.Mirror{Ready: watch.Ready, Close: watch.Close, Read: func(c *gin.Context) ([]byte, error) {
 		if _, signedIn, err := p.Visitor(c); !signedIn {
 			return nil, cmp.Or(err, io.EOF)
 		}
 		prompts, err := p.deps.Approvals.Inbox(c.Request.Context(), who.UserID)
 		return []byte(stateOf(prompts)), err
-	})
+	}}.Serve(c)
 	return nil
 }

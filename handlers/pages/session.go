@@ -40,7 +40,7 @@ func (k cookie) read(c *gin.Context) string {
 }
 
 func (k cookie) write(c *gin.Context, value string, lifetime time.Duration) {
-	filled := k.blank(c)
+	filled := k.blank(c) //nolint:gosec // It has its attributes already.
 	filled.Value, filled.MaxAge = value, int(lifetime/time.Second)
 	http.SetCookie(c.Writer, filled)
 }

@@ -59,7 +59,7 @@ func TestConsoleFitsEveryScreenAndShowsNamesAsText(t *testing.T) {
 	const email = "a.very.long.address.that.has.no.place.to.break.at.all@subsidiary.corp.example"
 	long := markup + strings.Repeat("Donaudampfschiff", 4)
 	p := start(t, "seats.limit=10")
-	makeAdministrator(t, p, ada)
+	makeAdministrator(t, p, "root."+email)
 	h.Must(t, p.Server.Admin.SaveGroup(t.Context(), long, scope.Stored("<b/id=injected> reports."+strings.Repeat("quarterly", 8))))
 	user, err := p.Server.Admin.AddUser(t.Context(), email, admin.UserChange{Name: &long, Groups: &[]string{long}})
 	h.Must(t, err)
@@ -69,7 +69,7 @@ func TestConsoleFitsEveryScreenAndShowsNamesAsText(t *testing.T) {
 	b := openChromium(t)
 	b.open(p.Internal.URL)
 	b.inspect("console-address")
-	b.signIn(p, ada)
+	b.signIn(p, "root."+email)
 	b.inspect("console-overview")
 	for name, path := range map[string]string{"users": "users", "user": "users/" + user.ID, "groups": "groups", "clients": "clients", "audit": "audit"} {
 		b.open(p.Internal.URL + "/admin/" + path)

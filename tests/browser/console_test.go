@@ -67,6 +67,15 @@ func TestConsoleEditsAUserInTheAdministratorsName(t *testing.T) {
 	h.Equal(t, "whether each change is in the trail", p.Count(fmt.Sprintf(changes, user.ID, "=", adaID)) >= 10, true)
 }
 
+func TestConsoleShowsAUsersApplications(t *testing.T) {
+	p := start(t)
+	app, bobs := startApplication(t, p, "Field Notes"), p.Browser()
+	bobs.SignIn(bob)
+	app.connect(t, bobs)
+	b, _ := enterConsole(t, p)
+	b.Open("/admin/users").Follow(bob).Shows(200, "Firefox on Linux", "Field Notes Connected", "app.notes.read")
+}
+
 func TestConsoleChangesTheSeatLimit(t *testing.T) {
 	p := start(t, "seats.limit=5")
 	b, _ := enterConsole(t, p)
