@@ -5,6 +5,7 @@ import (
 	"io"
 	"net/url"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/gin-gonic/gin"
@@ -82,11 +83,11 @@ func verdictWords(verdict attest.Verdict) (title, advice string) {
 }
 
 func stateOf(prompts []approvals.Prompt) string {
-	state := "pending"
+	state := []string{"pending"}
 	for _, prompt := range prompts {
-		state += " " + prompt.ID + ":" + string(prompt.Verdict)
+		state = append(state, prompt.ID+":"+string(prompt.Verdict))
 	}
-	return state
+	return strings.Join(state, " ")
 }
 
 func (p *Pages) answer(c *gin.Context, who tokens.Identity, form url.Values) error {
