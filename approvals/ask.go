@@ -58,14 +58,18 @@ func (s *Service) admit(tx *database.Tx, r *row) (err error) {
 	}
 	var duplicate bool
 	var ofSite, ofPerson, recent, oldest int64
-	since := tx.Now.Add(-s.settings.Prompts.Per).UnixMilli()
+	window := s.settings.Prompts.Per
+	if r.UserID == "" {
+		window = time.Hour
+	}
+	since := tx.Now.Add(-window).UnixMilli()
 	// The sums walk the pending requests and one person's recent ones, never a site's whole history.
 	_, err = tx.Query(`SELECT EXISTS (SELECT 1 FROM approval_requests WHERE id = ?), waiting.*, lately.* FROM
 		(SELECT count(*) FILTER (WHERE client_id = ?), count(*) FILTER (WHERE client_id = ? AND user_id = ?)
 			FROM approval_requests WHERE pending AND expire > ?) waiting,
 		(SELECT count(*) FILTER (WHERE client_id = ?), coalesce(min(created_at) FILTER (WHERE client_id = ?), 0)
 			FROM approval_requests WHERE user_id = ? AND created_at > ?) lately`,
-		r.ID, r.ClientID, r.ClientID, r.UserID, tx.Now.UnixMilli(), r.ClientID, r.ClientID, cmp.Or(r.UserID, "nobody"), since,
+		r.ID, r.ClientID, r.ClientID, r.UserID, tx.Now.UnixMilli(), r.ClientID, r.ClientID, r.UserID, since,
 	).Scan(&duplicate, &ofSite, &ofPerson, &recent, &oldest)
 	switch {
 	case err != nil:
@@ -78,6 +82,8 @@ func (s *Service) admit(tx *database.Tx, r *row) (err error) {
 		return fault.Wait(0, "this person has too many pending requests from this site; cancel one first")
 	case r.UserID != "" && !s.settings.Prompts.Off() && recent >= s.settings.Prompts.Count:
 		return fault.Wait(time.Duration(oldest-since)*time.Millisecond, "this site has asked this person too often")
+	case r.UserID == "" && recent >= int64(s.settings.MaxPendingPerSite):
+		return fault.Wait(time.Duration(oldest-since)*time.Millisecond, "too many of this site's requests named nobody or had expired")
 	}
 	return nil
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/postern-id/postern/approvals/attest"
 	"github.com/postern-id/postern/internal/database"
+	"github.com/postern-id/postern/oauth"
 )
 
 // Prompt is a request as its addressee sees it.
@@ -20,18 +21,30 @@ type Prompt struct {
 
 // Inbox returns a user's pending requests, oldest first, and tells their sites that they have arrived.
 func (s *Service) Inbox(ctx context.Context, userID string) ([]Prompt, error) {
-	pending := func(tx *database.Tx) (rows []row, err error) {
+	// due returns the pending requests, and the state that each is to be in once it has been shown.
+	due := func(tx *database.Tx) (rows []row, towards []Result, err error) {
 		err = tx.ORM().Where("user_id = ? AND pending AND expire > ?", userID, tx.Now.UnixMilli()).Order("created_at, id").Find(&rows).Error
-		return rows, err
+		towards = make([]Result, len(rows))
+		for i := 0; i < len(rows) && err == nil; i++ {
+			towards[i], err = rows[i].unlessStale(tx, Got)
+		}
+		return rows, towards, err
 	}
-	rows, err := database.Read(ctx, s.deps.DB, pending)
-	if slices.ContainsFunc(rows, func(r row) bool { return r.Result == Sent }) {
+	var rows []row
+	var towards []Result
+	err := s.deps.DB.View(ctx, func(tx *database.Tx) (err error) {
+		rows, towards, err = due(tx)
+		return err
+	})
+	if err == nil && !slices.EqualFunc(rows, towards, func(r row, result Result) bool { return r.Result == result }) {
 		err = s.write(ctx, func(tx *database.Tx) (err error) {
-			rows, err = pending(tx)
-			for i := range rows {
-				rows[i].move(tx, Got)
+			if rows, towards, err = due(tx); err != nil {
+				return err
 			}
-			return err
+			for i := range rows {
+				rows[i].move(tx, towards[i])
+			}
+			return nil
 		})
 	}
 	if err != nil {
@@ -43,11 +56,24 @@ func (s *Service) Inbox(ctx context.Context, userID string) ([]Prompt, error) {
 		if err != nil {
 			return nil, err
 		}
-		if client.Active {
+		if r.Result.pending() {
 			prompts = append(prompts, Prompt{r.Entry, client.Name, r.Verdict})
 		}
 	}
 	return prompts, nil
+}
+
+// unlessStale returns next, or Failed if the request's site has been disabled
+// or the name in it is no longer that of the person whom it was sent to.
+func (r *row) unlessStale(tx *database.Tx, next Result) (Result, error) {
+	holder, err := addressee(tx, r.Request.Ship)
+	if err != nil || holder != r.UserID {
+		return Failed, err
+	}
+	if active, err := oauth.Active(tx, r.ClientID); !active {
+		return Failed, err
+	}
+	return next, nil
 }
 
 // Answer approves or denies a request that is addressed to the user.

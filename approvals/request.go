@@ -71,6 +71,9 @@ func parsePerson(text string) (string, error) {
 
 // check refuses a malformed request, and makes its names canonical.
 func (r *Request) check(now time.Time) (err error) {
+	if r.Ship == "" {
+		return invalid("request.ship is required: the person's address, or their ship name")
+	}
 	if r.Ship, err = parsePerson(r.Ship); err != nil {
 		return err
 	}

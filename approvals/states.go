@@ -88,8 +88,13 @@ func (s *Service) conclude(ctx context.Context, id string, owner clause.Eq, fina
 		if read := tx.ORM().Where("id = ?", id).Where(owner).Find(&found); read.RowsAffected == 0 {
 			return cmp.Or(read.Error, error(errNoRequest))
 		}
-		before := found.Result
-		if found.move(tx, final); found.Result != final {
+		before, towards := found.Result, final
+		if final != Aborted {
+			if towards, err = found.unlessStale(tx, final); err != nil {
+				return err
+			}
+		}
+		if found.move(tx, towards); found.Result != final {
 			return database.CommitAnyway(fault.New(fault.Conflict, "the request has ended already, as %q", found.Result))
 		}
 		if before != final && final != Aborted {

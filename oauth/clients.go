@@ -54,6 +54,12 @@ func (s *Service) Client(id string) (Client, error) {
 	return *client, nil
 }
 
+// Active reports whether a client exists and has not been disabled.
+func Active(tx *database.Tx, clientID string) (bool, error) {
+	found, err := queryClients(tx, `WHERE id = ?`, clientID)
+	return len(found) == 1 && found[0].Active, err
+}
+
 func (s *Service) loadClients(ctx context.Context, ids []string, out []*Client) error {
 	return s.deps.DB.View(ctx, func(tx *database.Tx) error {
 		found, err := queryClients(tx, `WHERE id IN (?...)`, ids)

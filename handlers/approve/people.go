@@ -54,14 +54,13 @@ func (a api) followInbox(c *gin.Context) error {
 	if err != nil {
 		return err
 	}
-	defer watch.Close()
-	web.OpenStream(c).Mirror("inbox", watch.Ready, func() ([]byte, error) {
+	web.Mirror{Event: "inbox", Ready: watch.Ready, Close: watch.Close, Read: func(c *gin.Context) ([]byte, error) {
 		inbox, err := a.readInbox(c)
 		if err != nil {
 			return nil, err
 		}
 		return json.Marshal(inbox)
-	})
+	}}.Serve(c)
 	return nil
 }
 

@@ -122,6 +122,9 @@ func (a api) log(c *gin.Context, site approvals.Site) error {
 	if err != nil {
 		return err
 	}
+	if asked.after != nil || asked.init {
+		return fault.New(fault.InvalidRequest, "after and init are for /v1/approvals/events; to read further back, use before")
+	}
 	entries, cursor, err := a.approvals.Log(c.Request.Context(), site, asked.Filter)
 	if err == nil {
 		c.JSON(http.StatusOK, logResponse{entries, cursor})

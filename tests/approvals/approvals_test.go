@@ -200,6 +200,33 @@ func TestOnlyTheAddresseeAnswersAndOnlyTheSiteSees(t *testing.T) {
 	})
 }
 
+func TestStaleRequestCannotBeAnswered(t *testing.T) {
+	each(t, func(t *testing.T, w world) {
+		w.p.NameShip(w.pair.UserID, "zod")
+		answered, shown := w.ask(h.JSON{"ship": "zod"}), w.ask(h.JSON{"ship": "zod"})
+		w.p.NameShip(w.pair.UserID, "nec")
+		w.p.NameShip(w.p.SignIn(bob).UserID, "zod")
+		w.answer(answered, "approve").WantProblem(409, "conflict", "error")
+		h.Equal(t, "the former holder's inbox", w.phone.Get("/v1/approvals/inbox").Body, `{"requests":[]}`)
+		h.Equal(t, "the result", w.site.Caller.Get("/v1/approvals/"+shown).Field("result"), "error")
+
+		id := w.ask()
+		w.p.Internal.Bearer(h.AdminSecret).Do("PATCH", "/v1/admin/clients/"+w.site.ID, h.JSON{"active": false}).Want(200)
+		w.answer(id, "approve").WantProblem(409, "conflict", "error")
+	})
+}
+
+func TestRequestsThatReachNobodyAreLimited(t *testing.T) {
+	each(t, func(t *testing.T, w world) {
+		w.ask(h.JSON{"ship": bob})
+		w.ask(h.JSON{"expire": 1})
+		w.try(h.JSON{"ship": bob}).WantProblem(429, "rate_limited", "named nobody")
+		w.ask()
+		w.p.Clock.Advance(time.Hour)
+		w.ask(h.JSON{"ship": bob})
+	}, "approvals.max_pending_per_site=2")
+}
+
 func TestStreamsEndWithTheirCredentials(t *testing.T) {
 	each(t, func(t *testing.T, w world) {
 		site, inbox := w.follow(""), w.phone.Stream("/v1/approvals/inbox/events")

@@ -1,7 +1,6 @@
 package web
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 	"net/http"
@@ -25,15 +24,28 @@ func WithStopping(ctx context.Context, stopping <-chan struct{}) context.Context
 
 // Stream is a response of server-sent events.
 type Stream struct {
-	c       *gin.Context
-	control *http.ResponseController
+	ctx   context.Context
+	write func(text []byte) error
+}
+
+func describeStream(c *gin.Context) {
+	c.Header("Content-Type", "text/event-stream")
+	c.Header("X-Accel-Buffering", "no") // For nginx.
 }
 
 // OpenStream begins the response. An error after that cannot be written, so the handler just returns.
 func OpenStream(c *gin.Context) *Stream {
-	c.Header("Content-Type", "text/event-stream")
-	c.Header("X-Accel-Buffering", "no") // For nginx.
-	s := &Stream{c, http.NewResponseController(c.Writer)}
+	describeStream(c)
+	control := http.NewResponseController(c.Writer)
+	s := &Stream{c.Request.Context(), func(text []byte) error {
+		// Over HTTP/2 a deadline that passes ends the stream, so none is left standing.
+		defer func() { _ = control.SetWriteDeadline(time.Time{}) }()
+		_ = control.SetWriteDeadline(time.Now().Add(stall))
+		if _, err := c.Writer.Write(text); err != nil {
+			return err
+		}
+		return control.Flush()
+	}}
 	_ = s.write(nil) // A client that has gone shows at the next write or Wait.
 	return s
 }
@@ -52,8 +64,7 @@ func (s *Stream) Send(id int64, event string, data []byte) error {
 
 // Wait keeps the stream alive until ready receives. It reports false if the client has gone or the server is stopping.
 func (s *Stream) Wait(ready <-chan struct{}) bool {
-	ctx := s.c.Request.Context()
-	stopping, _ := ctx.Value(stoppingKey{}).(<-chan struct{})
+	stopping, _ := s.ctx.Value(stoppingKey{}).(<-chan struct{})
 	for {
 		select {
 		case <-ready:
@@ -62,32 +73,9 @@ func (s *Stream) Wait(ready <-chan struct{}) bool {
 			if s.write([]byte(":\n\n")) == nil {
 				continue
 			}
-		case <-ctx.Done():
+		case <-s.ctx.Done():
 		case <-stopping:
 		}
 		return false
 	}
-}
-
-// Mirror sends some state at once, and again whenever ready receives and it has changed, until it cannot be read or sent.
-func (s *Stream) Mirror(event string, ready <-chan struct{}, read func() ([]byte, error)) {
-	for last := []byte(nil); ; {
-		state, err := read()
-		if err == nil && !bytes.Equal(state, last) {
-			err = s.Send(-1, event, state)
-		}
-		if last = state; err != nil || !s.Wait(ready) {
-			return
-		}
-	}
-}
-
-func (s *Stream) write(text []byte) error {
-	// Over HTTP/2 a deadline that passes ends the stream, so none is left standing.
-	defer func() { _ = s.control.SetWriteDeadline(time.Time{}) }()
-	_ = s.control.SetWriteDeadline(time.Now().Add(stall))
-	if _, err := s.c.Writer.Write(text); err != nil {
-		return err
-	}
-	return s.control.Flush()
 }
