@@ -21,8 +21,6 @@ const (
 	importAttempts = 3
 	// importStep is how many users are written between two reports of progress.
 	importStep = 2000
-
-	usersImported audit.Kind = "users_imported"
 )
 
 // ImportOptions say how to import.
@@ -93,7 +91,7 @@ func (s *Service) carryOut(tx *database.Tx, plan *importPlan, options ImportOpti
 		}
 	}
 	s.deps.Trail.Record(tx, audit.Event{
-		Kind: usersImported, Subject: strings.ToValidUTF8(options.Source, "?"),
+		Kind: audit.UsersImported, Subject: strings.ToValidUTF8(options.Source, "?"),
 		Detail: fmt.Sprintf("%d created, %d updated, %d unchanged", plan.Created, plan.Updated, plan.Unchanged),
 	})
 	done, seats := 0, 0

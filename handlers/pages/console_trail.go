@@ -38,6 +38,7 @@ var kinds = []kind{
 	{audit.AccountDisabled, "Account disabled", "bad"},
 	{audit.AccountEnabled, "Account enabled", "good"},
 	{audit.AccountDeleted, "Account deleted", "bad"},
+	{audit.UsersImported, "Users imported", ""},
 	{audit.GroupSaved, "Group saved", ""},
 	{audit.GroupDeleted, "Group deleted", ""},
 	{audit.ClientSaved, "Client saved", ""},

@@ -42,6 +42,7 @@ const (
 // The kinds of event about administered users and groups.
 const (
 	AccountDeleted Kind = "account_deleted"
+	UsersImported  Kind = "users_imported"
 	GroupSaved     Kind = "group_saved"
 	GroupDeleted   Kind = "group_deleted"
 	WrongPassword  Kind = "wrong_password"
