@@ -66,9 +66,13 @@ func (s *Service) Users(ctx context.Context, search, after string, limit int) ([
 	return users, err
 }
 
-// find returns the user who has ref as their id, address or user name. Every method that takes a ref accepts all three.
 func (s *Service) find(ctx context.Context, ref string) (accounts.User, error) {
-	return database.Read(ctx, s.deps.DB, func(tx *database.Tx) (accounts.User, error) {
+	return database.Read(ctx, s.deps.DB, ByRef(ref))
+}
+
+// ByRef looks up the user who has ref as their id, address or user name. Every method that takes a ref accepts all three.
+func ByRef(ref string) func(*database.Tx) (accounts.User, error) {
+	return func(tx *database.Tx) (accounts.User, error) {
 		if user, err := accounts.Get(tx, ref); fault.CodeOf(err) != fault.NotFound {
 			return user, err
 		}
@@ -83,7 +87,7 @@ func (s *Service) find(ctx context.Context, ref string) (accounts.User, error) {
 			err = fault.New(fault.NotFound, "there is no user %.300q", ref)
 		}
 		return user, err
-	})
+	}
 }
 
 // User returns one account.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/ed25519"
+	"encoding/hex"
 	"errors"
 
 	"github.com/postern-id/postern/accounts"
@@ -24,6 +25,17 @@ type Site struct {
 type SiteKey struct {
 	Site
 	Life int `json:"life"`
+}
+
+// PublicKey is the Ed25519 key of a site that signs its own proofs.
+type PublicKey ed25519.PublicKey
+
+// UnmarshalText reads the key in hexadecimal.
+func (k *PublicKey) UnmarshalText(text []byte) (err error) {
+	if *k, err = hex.DecodeString(string(text)); err != nil || len(*k) != ed25519.PublicKeySize {
+		return fault.New(fault.InvalidRequest, "public_key must be an Ed25519 key: 64 hexadecimal digits")
+	}
+	return nil
 }
 
 var errNoSite = fault.New(fault.Forbidden, "this client is not registered as a site")
@@ -61,7 +73,7 @@ func siteOf(tx *database.Tx, clientID string) (Site, error) {
 
 // AddSite makes a confidential client a site, with its first key. A site keeps
 // its ship name for good, because its proofs name it. With no public key, Postern makes the key.
-func (s *Service) AddSite(ctx context.Context, clientID, ship string, public ed25519.PublicKey) (SiteKey, error) {
+func (s *Service) AddSite(ctx context.Context, clientID, ship string, public PublicKey) (SiteKey, error) {
 	client, err := s.deps.OAuth.Client(clientID)
 	if err != nil {
 		return SiteKey{}, err
@@ -78,25 +90,54 @@ func (s *Service) AddSite(ctx context.Context, clientID, ship string, public ed2
 			return SiteKey{}, cmp.Or(err, error(fault.New(fault.Conflict, "the ship %s is taken, or the client is a site already", ship)))
 		}
 		s.deps.Trail.Record(tx, audit.Event{Kind: audit.ShipNamed, Subject: clientID, Detail: ship})
-		life, err := s.deps.Registry.AddKey(tx, ship, public)
+		life, err := s.deps.Registry.AddKey(tx, ship, ed25519.PublicKey(public))
 		return SiteKey{Site{clientID, ship}, life}, err
 	})
 }
 
-// ReplaceKey gives a site's key its next life. Its manifests count as outdated until they have new proofs.
-func (s *Service) ReplaceKey(ctx context.Context, clientID string, public ed25519.PublicKey) (SiteKey, error) {
-	if _, err := s.deps.OAuth.Client(clientID); err != nil {
-		return SiteKey{}, err
-	}
-	return database.Write(ctx, s.deps.DB, func(tx *database.Tx) (key SiteKey, err error) {
-		if key.Site, err = siteOf(tx, clientID); errors.Is(err, errNoSite) {
-			return key, fault.New(fault.NotFound, "%v", err)
-		} else if err != nil {
-			return key, err
-		}
-		key.Life, err = s.deps.Registry.AddKey(tx, key.Ship, public)
-		return key, err
+// Sites returns up to limit sites whose client id sorts after the given one.
+func (s *Service) Sites(ctx context.Context, after string, limit int) ([]SiteKey, error) {
+	return database.Read(ctx, s.deps.DB, func(tx *database.Tx) (sites []SiteKey, err error) {
+		err = tx.Query(`SELECT client_id, ship, (SELECT max(life) FROM ship_keys WHERE ship_keys.ship = ships.ship)
+			FROM ships WHERE client_id > ? ORDER BY client_id LIMIT ?`, after, limit).Each(func(found database.Scanner) error {
+			var site SiteKey
+			err := found.Scan(&site.ClientID, &site.Ship, &site.Life)
+			sites = append(sites, site)
+			return err
+		})
+		return sites, err
 	})
+}
+
+// ReplaceKey gives a site's key its next life. Its manifests count as outdated
+// until they have new proofs, so its pending requests are checked again.
+func (s *Service) ReplaceKey(ctx context.Context, clientID string, public PublicKey) (key SiteKey, err error) {
+	if _, err := s.deps.OAuth.Client(clientID); err != nil {
+		return key, err
+	}
+	err = s.write(ctx, func(tx *database.Tx) (err error) {
+		if key.Site, err = siteOf(tx, clientID); errors.Is(err, errNoSite) {
+			return fault.New(fault.NotFound, "%v", err)
+		} else if err != nil {
+			return err
+		}
+		if key.Life, err = s.deps.Registry.AddKey(tx, key.Ship, ed25519.PublicKey(public)); err != nil {
+			return err
+		}
+		return withdrawVerdicts(tx, clientID)
+	})
+	return key, err
+}
+
+// withdrawVerdicts leaves a site's pending requests for finishChecks to judge anew.
+func withdrawVerdicts(tx *database.Tx, clientID string) error {
+	var rows []row
+	err := tx.ORM().Where("pending AND verdict <> ? AND client_id = ?", Checking, clientID).Find(&rows).Error
+	for _, r := range rows {
+		tx.Exec(`UPDATE approval_requests SET verdict = ? WHERE id = ?`, string(Checking), r.ID)
+		r.log(tx, verdictEvent)
+	}
+	return err
 }
 
 // Proof returns the proof that a site speaks for a domain.
@@ -108,22 +149,42 @@ func (s *Service) Proof(ctx context.Context, site Site, turf string) (attest.Pro
 	return s.deps.Registry.Proof(ctx, site.Ship, turf)
 }
 
+// Lookup finds the user whom a call is about.
+type Lookup func(*database.Tx) (accounts.User, error)
+
+// UserShip is the name by which sites can address a user. It is empty if they have none.
+type UserShip struct {
+	Ship string `json:"ship"`
+}
+
+// ShipOf returns a user's ship name.
+func (s *Service) ShipOf(ctx context.Context, find Lookup) (UserShip, error) {
+	return database.Read(ctx, s.deps.DB, func(tx *database.Tx) (name UserShip, err error) {
+		user, err := find(tx)
+		if err == nil {
+			_, err = tx.Query(`SELECT ship FROM ships WHERE user_id = ?`, user.ID).Scan(&name.Ship)
+		}
+		return name, err
+	})
+}
+
 // NameShip gives a user a ship name by which sites can address them, or none if it is empty.
-func (s *Service) NameShip(ctx context.Context, userID, ship string) (err error) {
+func (s *Service) NameShip(ctx context.Context, find Lookup, ship string) (err error) {
 	if ship != "" {
 		if ship, err = attest.ParseShip(ship); err != nil {
 			return err
 		}
 	}
 	return s.deps.DB.Transact(ctx, func(tx *database.Tx) error {
-		if _, err := accounts.Get(tx, userID); err != nil {
+		user, err := find(tx)
+		if err != nil {
 			return err
 		}
-		s.deps.Trail.Record(tx, audit.Event{Kind: audit.ShipNamed, UserID: userID, Detail: ship})
-		if tx.Exec(`DELETE FROM ships WHERE user_id = ?`, userID); ship == "" {
+		s.deps.Trail.Record(tx, audit.Event{Kind: audit.ShipNamed, UserID: user.ID, Detail: ship})
+		if tx.Exec(`DELETE FROM ships WHERE user_id = ?`, user.ID); ship == "" {
 			return nil
 		}
-		if added, err := tx.Change(`INSERT INTO ships (ship, user_id) VALUES (?, ?) ON CONFLICT DO NOTHING`, ship, userID); added == 0 {
+		if added, err := tx.Change(`INSERT INTO ships (ship, user_id) VALUES (?, ?) ON CONFLICT DO NOTHING`, ship, user.ID); added == 0 {
 			return cmp.Or(err, error(fault.New(fault.Conflict, "the ship %s is taken", ship)))
 		}
 		return nil

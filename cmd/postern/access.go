@@ -23,7 +23,7 @@ func groupsCommand() *cobra.Command {
 			cells: func(g admin.Group) []string { return []string{g.Name, strconv.Itoa(g.Members), g.Scope.String()} },
 		}.command(),
 		mayComeFirst(command("set NAME SCOPES", "Make a group, or replace its scopes", func(ctx context.Context, cmd *cobra.Command, a *app.App, args []string) error {
-			granted, err := scope.Parse(args[1])
+			granted, err := scope.Parse(spaced(args[1]))
 			if err == nil {
 				err = a.Admin.SaveGroup(ctx, args[0], granted)
 			}

@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -17,6 +16,7 @@ import (
 
 	"github.com/postern-id/postern/cmd/postern/app"
 	"github.com/postern-id/postern/configs"
+	"github.com/postern-id/postern/handlers/adminapi"
 	"github.com/postern-id/postern/internal/audit"
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/textfile"
@@ -99,15 +99,16 @@ func deletion(usage, short string, remove func(a *app.App) func(context.Context,
 	})
 }
 
+// spaced returns a list that was typed with commas or spaces, with spaces only.
+func spaced(list string) string { return strings.ReplaceAll(list, ",", " ") }
+
 // readJSON decodes a file, or standard input for "-", however it was saved.
 func readJSON[T any](cmd *cobra.Command, path string) (value T, err error) {
 	text, err := readText(cmd, path)
 	if err != nil {
 		return value, err
 	}
-	decoder := json.NewDecoder(strings.NewReader(text))
-	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&value); err != nil {
+	if value, err = adminapi.DecodeFile[T](text); err != nil {
 		return value, fmt.Errorf("%s: %w", path, err)
 	}
 	return value, nil

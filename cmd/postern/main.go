@@ -38,7 +38,7 @@ func newRoot() *cobra.Command {
 	root.AddGroup(&cobra.Group{ID: "administer", Title: "Administration:"})
 	for _, cmd := range []*cobra.Command{
 		adminCommand(), usersCommand(), groupsCommand(), clientsCommand(), resourcesCommand(), seatsCommand(), keysCommand(),
-		mailCommand(), auditCommand(), backupCommand(), manifestCommand(),
+		mailCommand(), auditCommand(), backupCommand(), sitesCommand(), manifestCommand(),
 	} {
 		cmd.GroupID = "administer"
 		cmd.PersistentFlags().Bool("json", false, "print JSON, not a table")

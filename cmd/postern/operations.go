@@ -72,6 +72,7 @@ func mailCommand() *cobra.Command {
 func auditCommand() *cobra.Command {
 	var kind, user string
 	cmd := listing[audit.Entry]{
+		none:  "No event matched. A kind is spelt as in the KIND column, such as signed_in.",
 		usage: "audit", short: "List security events, newest first", header: []string{"ID", "TIME", "KIND", "SUBJECT", "DETAIL", "ACTOR", "IP"},
 		page: func(ctx context.Context, a *app.App, _ []string, after string, limit int) ([]audit.Entry, error) {
 			return a.Admin.Events(ctx, kind, user, after, limit)

@@ -52,7 +52,9 @@ func moment(t time.Time) string {
 type listing[Item any] struct {
 	usage, short string
 	header       []string
-	page         func(ctx context.Context, a *app.App, args []string, after string, limit int) ([]Item, error)
+	// none, if set, is said on standard error when the page is empty.
+	none string
+	page func(ctx context.Context, a *app.App, args []string, after string, limit int) ([]Item, error)
 	// cells are those of an item's row. The first is its key.
 	cells func(Item) []string
 }
@@ -67,6 +69,9 @@ func (l listing[Item]) command() *cobra.Command {
 		items, err := l.page(ctx, a, args, after, limit+1)
 		if err != nil {
 			return err
+		}
+		if len(items) == 0 && l.none != "" {
+			defer fmt.Fprintln(cmd.ErrOrStderr(), l.none)
 		}
 		if len(items) > limit {
 			items = items[:limit]

@@ -62,6 +62,7 @@ func usersCommand() *cobra.Command {
 				}
 				return s.SignOutEverywhere(ctx, args[0])
 			})),
+		shipCommand(),
 		mayComeFirst(importCommand()), exportCommand(),
 	)
 }
@@ -79,8 +80,8 @@ func changeCommand(usage, short string, call func(*admin.Service, context.Contex
 	})
 	cmd.Flags().String("name", "", "the name that the user is shown by")
 	cmd.Flags().String("username", "", "the name for signing in with a password")
-	cmd.Flags().String("scope", "", "all of the user's own scopes, separated by spaces")
-	cmd.Flags().String("groups", "", "all of the user's groups, separated by spaces")
+	cmd.Flags().String("scope", "", "all of the user's own scopes, separated by commas or spaces")
+	cmd.Flags().String("groups", "", "all of the user's groups, separated by commas or spaces; one that does not exist is made")
 	cmd.Flags().String("password-file", "", "read a password from this `file`, or - for standard input; an empty one removes it")
 	return cmd
 }
@@ -94,10 +95,10 @@ func readChange(cmd *cobra.Command) (admin.UserChange, error) {
 	}
 	change := admin.UserChange{Name: given("name"), Username: given("username")}
 	if text := given("groups"); text != nil {
-		change.Groups = new(strings.Fields(*text))
+		change.Groups = new(strings.Fields(spaced(*text)))
 	}
 	if text := given("scope"); text != nil {
-		granted, err := scope.Parse(*text)
+		granted, err := scope.Parse(spaced(*text))
 		if change.Scope = &granted; err != nil {
 			return change, err
 		}

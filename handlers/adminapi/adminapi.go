@@ -26,6 +26,9 @@ func Mount(router gin.IRouter, guard web.Guard, s *admin.Service, clients oidc.C
 
 	route(get, "/users", listUsers(s))
 	route(post, "/users", web.WithBody(http.StatusCreated, func(ctx context.Context, _ string, body newUser) (admin.UserDetail, error) {
+		if err := web.Required("email", body.Email); err != nil {
+			return admin.UserDetail{}, err
+		}
 		return s.AddUser(ctx, body.Email, body.UserChange)
 	}))
 	route(get, "/users/:id", web.ByID(s.User))
@@ -34,18 +37,24 @@ func Mount(router gin.IRouter, guard web.Guard, s *admin.Service, clients oidc.C
 	route(post, "/users/:id/disable", web.ByID(s.Disable))
 	route(post, "/users/:id/enable", web.ByID(s.Enable))
 	route(post, "/users/:id/addresses", web.WithBody(http.StatusOK, func(ctx context.Context, ref string, body newAddress) (admin.UserDetail, error) {
+		if err := web.Required("email", body.Email); err != nil {
+			return admin.UserDetail{}, err
+		}
 		return s.AddAddress(ctx, ref, body.Email, body.Primary)
 	}))
 	route(del, "/users/:id/addresses/:item", onItem(s.RemoveAddress))
 	route(del, "/users/:id/devices", web.ByID(s.SignOutEverywhere))
 	route(del, "/users/:id/devices/:item", onItem(s.SignOutDevice))
 
-	route(get, "/groups", web.List("groups", s.Groups, func(g admin.Group) string { return g.Name }))
+	route(get, "/groups", List("groups", s.Groups, func(g admin.Group) string { return g.Name }))
 	route(put, "/groups/:id", web.WithBody(http.StatusOK, func(ctx context.Context, name string, body groupScope) (groupScope, error) {
-		return body, s.SaveGroup(ctx, name, body.Scope)
+		if body.Scope == nil {
+			return body, web.Required("scope", "")
+		}
+		return body, s.SaveGroup(ctx, name, *body.Scope)
 	}))
 	route(del, "/groups/:id", web.Deletion(s.DeleteGroup))
-	route(get, "/clients", web.List("clients", s.Clients, func(c oauth.Client) string { return c.ID }))
+	route(get, "/clients", List("clients", s.Clients, func(c oauth.Client) string { return c.ID }))
 	route(post, "/clients", clients.Register)
 	route(get, "/clients/:id", clients.Read)
 	route(patch, "/clients/:id", clients.Patch)
@@ -72,7 +81,7 @@ func Mount(router gin.IRouter, guard web.Guard, s *admin.Service, clients oidc.C
 	}))
 	route(del, "/signing-keys/:id", web.Deletion(s.RetireSigningKey))
 
-	route(get, "/mail", web.List("mail", s.MailQueue, func(m mailer.Queued) string { return strconv.FormatInt(m.ID, 10) }))
+	route(get, "/mail", List("mail", s.MailQueue, func(m mailer.Queued) string { return strconv.FormatInt(m.ID, 10) }))
 	route(del, "/mail/:id", web.Deletion(s.DropMail))
 	route(get, "/audit", listEvents(s))
 	route(get, "/health", whole(s.Health))
@@ -89,7 +98,7 @@ type newAddress struct {
 }
 
 type groupScope struct {
-	Scope scope.Set `json:"scope"`
+	Scope *scope.Set `json:"scope"`
 }
 
 type seatLimit struct {
@@ -102,17 +111,17 @@ type signingKeys struct {
 
 func listUsers(s *admin.Service) web.AdminHandler {
 	return func(ctx context.Context, c *gin.Context, actor string) error {
-		return web.List("users", func(ctx context.Context, after string, limit int) ([]admin.User, error) {
+		return List("users", func(ctx context.Context, after string, limit int) ([]admin.User, error) {
 			return s.Users(ctx, c.Query("q"), after, limit)
-		}, func(u admin.User) string { return u.ID })(ctx, c, actor)
+		}, func(u admin.User) string { return u.ID }, "q")(ctx, c, actor)
 	}
 }
 
 func listEvents(s *admin.Service) web.AdminHandler {
 	return func(ctx context.Context, c *gin.Context, actor string) error {
-		return web.List("events", func(ctx context.Context, after string, limit int) ([]audit.Entry, error) {
+		return List("events", func(ctx context.Context, after string, limit int) ([]audit.Entry, error) {
 			return s.Events(ctx, c.Query("kind"), c.Query("user"), after, limit)
-		}, func(e audit.Entry) string { return strconv.FormatInt(e.ID, 10) })(ctx, c, actor)
+		}, func(e audit.Entry) string { return strconv.FormatInt(e.ID, 10) }, "kind", "user")(ctx, c, actor)
 	}
 }
 

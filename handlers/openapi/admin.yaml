@@ -101,7 +101,7 @@ paths:
       tags: *tag
       summary: "Make a group, or replace its scopes"
       security: *admin
-      requestBody: {content: &scope {application/json: {schema: {type: object, properties: {scope: *text}}}}}
+      requestBody: {content: &scope {application/json: {schema: {type: object, required: [scope], properties: {scope: *text}}}}}
       responses: {"200": {description: Its scopes., content: *scope}, <<: *errors}
     delete: {tags: *tag, summary: Delete a group, security: *admin, responses: *done}
   /v1/admin/clients:

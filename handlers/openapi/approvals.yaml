@@ -137,14 +137,24 @@ paths:
       responses: &siteAnswers
         "201":
           description: The site, and the life of its key.
-          content: {application/json: {schema: {type: object, required: [client_id, ship, life], properties: {client_id: *text, ship: *text, life: *number}}}}
+          content: {application/json: {schema: &siteKey {type: object, required: [client_id, ship, life], properties: {client_id: *text, ship: *text, life: *number}}}}
+        <<: *errors
+    get:
+      tags: [Approvals]
+      summary: List sites
+      security: *admin
+      parameters: [{$ref: "#/components/parameters/After"}, {$ref: "#/components/parameters/Limit"}]
+      responses:
+        "200":
+          description: One page.
+          content: {application/json: {schema: {type: object, required: [sites], properties: {sites: {type: array, items: *siteKey}, next: *text}}}}
         <<: *errors
   /v1/admin/sites/{id}/keys:
     servers: *internal
     parameters: *path
     post:
       tags: [Approvals]
-      summary: Replace a site's key
+      summary: Replace a site's key, and check its pending requests again
       security: *admin
       requestBody: {content: {application/json: {schema: {type: object, properties: {public_key: *key}}}}}
       responses: *siteAnswers
@@ -155,8 +165,13 @@ paths:
       tags: [Approvals]
       summary: Give a user a ship name, or none
       security: *admin
-      requestBody: {content: {application/json: {schema: {type: object, properties: {ship: *text}}}}}
+      requestBody: {content: &ship {application/json: {schema: {type: object, required: [ship], properties: {ship: *text}}}}}
       responses: {"204": {$ref: "#/components/responses/Done"}, <<: *errors}
+    get:
+      tags: [Approvals]
+      summary: Read the ship name of a user, by id, address or user name
+      security: *admin
+      responses: {"200": {description: The name; empty if there is none., content: *ship}, <<: *errors}
 components:
   schemas:
     ApprovalRequest:
