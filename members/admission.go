@@ -20,6 +20,12 @@ type Finding struct {
 	refusal error // Applies unless the address has an account.
 }
 
+// WithoutNewcomers returns the finding that admits the address only if it has an account.
+func (f Finding) WithoutNewcomers() Finding {
+	f.refusal = fault.New(fault.Forbidden, "the address has no account")
+	return f
+}
+
 // Admission is the right of an address to sign in. It is kept with the code.
 type Admission struct {
 	// UserID is empty for a newcomer.

@@ -24,6 +24,8 @@ type Request struct {
 	AcceptLanguage string
 	// Client names whose budget the request spends. It is empty for a trusted service.
 	Client string
+	// AccountsOnly admits no newcomer, and conceals a refusal whatever the settings say.
+	AccountsOnly bool
 }
 
 // Sent describes a code that is on its way.
@@ -50,6 +52,9 @@ func (s *Service) RequestCode(ctx context.Context, req Request) (sent Sent, err 
 	if err != nil {
 		return Sent{}, err
 	}
+	if req.AccountsOnly {
+		finding = finding.WithoutNewcomers()
+	}
 	return database.Share(ctx, s.deps.DB, func(tx *database.Tx) (Sent, error) { return s.send(tx, req, finding) })
 }
 
@@ -73,9 +78,9 @@ func (s *Service) send(tx *database.Tx, req Request, finding members.Finding) (S
 	expiresAt := tx.Now.Add(s.codes.TTL)
 
 	switch admission, err := s.deps.Members.Admit(tx, req.Address, finding, expiresAt); fault.CodeOf(err) {
-	case fault.DomainNotAllowed, fault.NotInDirectory, fault.NoSeats, fault.AccountDisabled:
+	case fault.DomainNotAllowed, fault.NotInDirectory, fault.NoSeats, fault.AccountDisabled, fault.Forbidden:
 		s.deps.Trail.Refusal(tx, audit.Event{Kind: audit.CodeRefused, UserID: admission.UserID, Subject: req.Address.String(), Detail: err.Error()})
-		if !s.settings.Conceal {
+		if !s.settings.Conceal && !req.AccountsOnly {
 			return Sent{}, database.CommitAnyway(err)
 		}
 		// A code that nobody is sent makes this address throttle and answer like any other.

@@ -46,7 +46,7 @@ func Mount(router gin.IRouter, guard web.Guard, s *admin.Service, clients oidc.C
 	route(del, "/users/:id/devices", web.ByID(s.SignOutEverywhere))
 	route(del, "/users/:id/devices/:item", onItem(s.SignOutDevice))
 
-	route(get, "/groups", List("groups", s.Groups, func(g admin.Group) string { return g.Name }))
+	route(get, "/groups", web.List("groups", s.Groups, func(g admin.Group) string { return g.Name }))
 	route(put, "/groups/:id", web.WithBody(http.StatusOK, func(ctx context.Context, name string, body groupScope) (groupScope, error) {
 		if body.Scope == nil {
 			return body, web.Required("scope", "")
@@ -54,7 +54,7 @@ func Mount(router gin.IRouter, guard web.Guard, s *admin.Service, clients oidc.C
 		return body, s.SaveGroup(ctx, name, *body.Scope)
 	}))
 	route(del, "/groups/:id", web.Deletion(s.DeleteGroup))
-	route(get, "/clients", List("clients", s.Clients, func(c oauth.Client) string { return c.ID }))
+	route(get, "/clients", web.List("clients", s.Clients, func(c oauth.Client) string { return c.ID }))
 	route(post, "/clients", clients.Register)
 	route(get, "/clients/:id", clients.Read)
 	route(patch, "/clients/:id", clients.Patch)
@@ -81,7 +81,7 @@ func Mount(router gin.IRouter, guard web.Guard, s *admin.Service, clients oidc.C
 	}))
 	route(del, "/signing-keys/:id", web.Deletion(s.RetireSigningKey))
 
-	route(get, "/mail", List("mail", s.MailQueue, func(m mailer.Queued) string { return strconv.FormatInt(m.ID, 10) }))
+	route(get, "/mail", web.List("mail", s.MailQueue, func(m mailer.Queued) string { return strconv.FormatInt(m.ID, 10) }))
 	route(del, "/mail/:id", web.Deletion(s.DropMail))
 	route(get, "/audit", listEvents(s))
 	route(get, "/health", whole(s.Health))
@@ -111,7 +111,7 @@ type signingKeys struct {
 
 func listUsers(s *admin.Service) web.AdminHandler {
 	return func(ctx context.Context, c *gin.Context, actor string) error {
-		return List("users", func(ctx context.Context, after string, limit int) ([]admin.User, error) {
+		return web.List("users", func(ctx context.Context, after string, limit int) ([]admin.User, error) {
 			return s.Users(ctx, c.Query("q"), after, limit)
 		}, func(u admin.User) string { return u.ID }, "q")(ctx, c, actor)
 	}
@@ -119,7 +119,7 @@ func listUsers(s *admin.Service) web.AdminHandler {
 
 func listEvents(s *admin.Service) web.AdminHandler {
 	return func(ctx context.Context, c *gin.Context, actor string) error {
-		return List("events", func(ctx context.Context, after string, limit int) ([]audit.Entry, error) {
+		return web.List("events", func(ctx context.Context, after string, limit int) ([]audit.Entry, error) {
 			return s.Events(ctx, c.Query("kind"), c.Query("user"), after, limit)
 		}, func(e audit.Entry) string { return strconv.FormatInt(e.ID, 10) }, "kind", "user")(ctx, c, actor)
 	}

@@ -8,13 +8,12 @@ import (
 
 	"github.com/postern-id/postern/admin"
 	"github.com/postern-id/postern/approvals"
-	"github.com/postern-id/postern/handlers/adminapi"
 	"github.com/postern-id/postern/handlers/internal/web"
 )
 
 // MountAdmin adds the routes that register sites and name people.
 func MountAdmin(router gin.IRouter, guard web.Guard, service *approvals.Service) {
-	router.GET("/v1/admin/sites", guard.Handle(adminapi.List("sites", service.Sites, func(s approvals.SiteKey) string { return s.ClientID })))
+	router.GET("/v1/admin/sites", guard.Handle(web.List("sites", service.Sites, func(s approvals.SiteKey) string { return s.ClientID })))
 	router.POST("/v1/admin/sites", guard.Handle(web.WithBody(http.StatusCreated,
 		func(ctx context.Context, _ string, body siteRequest) (approvals.SiteKey, error) {
 			if err := web.Required("client_id", body.ClientID, "ship", body.Ship); err != nil {

@@ -136,8 +136,9 @@ func (p *Pages) sendCode(c *gin.Context, f flow) (flow, error) {
 		return f, err
 	}
 	f.Email, f.Challenge = address.String(), pkce.Of(p.browser.read(c))
-	sent, err := p.entrance.requestCode(web.Context(c, ""), signin.Request{
+	sent, err := p.deps.SignIn.RequestCode(web.Context(c, ""), signin.Request{
 		Address: address, Challenge: f.Challenge, AcceptLanguage: c.GetHeader("Accept-Language"), Client: web.Network(c),
+		AccountsOnly: p.entrance.forAdmins,
 	})
 	if refusal, ok := errors.AsType[*fault.Error](err); ok {
 		sent.ResendIn = refusal.RetryAfter

@@ -5,7 +5,6 @@ import (
 	_ "embed"
 	"net/http"
 	"net/url"
-	"slices"
 	"time"
 
 	"github.com/gin-gonic/gin"
@@ -13,7 +12,6 @@ import (
 	"github.com/postern-id/postern/admin"
 	"github.com/postern-id/postern/handlers/internal/web"
 	"github.com/postern-id/postern/internal/fault"
-	"github.com/postern-id/postern/signin"
 	"github.com/postern-id/postern/tokens"
 )
 
@@ -42,7 +40,7 @@ func MountConsole(router gin.IRouter, deps Deps, service *admin.Service) {
 		flowKey: deps.Key.Derive("console flows"), formKey: deps.Key.Derive("console forms"),
 		assets: newAssets(deps.Brand, consolePath, stylesheet+consoleStylesheet),
 	}}
-	k.entrance = entrance{requestCode: k.requestCode, forAdmins: true, lifetime: consoleLifetime}
+	k.entrance = entrance{forAdmins: true, lifetime: consoleLifetime}
 
 	home := k.Handle(func(c *gin.Context) error { return redirect(c, consolePath) })
 	router.GET("/", home)
@@ -59,19 +57,6 @@ func MountConsole(router gin.IRouter, deps Deps, service *admin.Service) {
 // overHTTPS believes anyone who says so: a lie only makes the liar's own cookies stricter.
 func overHTTPS(r *http.Request) bool {
 	return r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https"
-}
-
-// requestCode treats all enabled accounts alike, so that only the right code
-// tells who is an administrator. Any other address is sent nothing and holds no
-// seat, and gets the page that an account would with the default settings.
-func (k console) requestCode(ctx context.Context, req signin.Request) (signin.Sent, error) {
-	switch user, err := k.admin.User(ctx, req.Address.String()); {
-	case unlessGone(err) != nil:
-		return signin.Sent{}, err
-	case user.DisabledBy != "" || !slices.Contains(user.Addresses, req.Address):
-		return signin.Sent{CodeLength: 6, ResendIn: 30 * time.Second}, nil
-	}
-	return k.deps.SignIn.RequestCode(ctx, req)
 }
 
 func (k console) signOut(c *gin.Context, who tokens.Identity, _ url.Values) error {

@@ -6,7 +6,6 @@
 package pages
 
 import (
-	"context"
 	"fmt"
 	"net/http"
 	"strings"
@@ -58,8 +57,8 @@ type Pages struct {
 
 // entrance is how a site lets people in.
 type entrance struct {
-	requestCode func(context.Context, signin.Request) (signin.Sent, error)
 	// forAdmins makes sessions that have the admin scope and no other, and takes no session without it.
+	// It mails every account alike, so that only the right code tells who is an administrator.
 	forAdmins bool
 	lifetime  time.Duration
 }
@@ -69,7 +68,7 @@ func New(deps Deps) (*Pages, error) {
 	secure := func(*http.Request) bool { return strings.HasPrefix(deps.PublicURL, "https://") }
 	p := &Pages{
 		deps: deps, home: accountPath,
-		entrance: entrance{requestCode: deps.SignIn.RequestCode, lifetime: sessionLifetime},
+		entrance: entrance{lifetime: sessionLifetime},
 		session:  cookie{"postern_session", "/", http.SameSiteLaxMode, secure},
 		browser:  cookie{"postern_browser", "/", http.SameSiteLaxMode, secure},
 		origins:  http.NewCrossOriginProtection(),

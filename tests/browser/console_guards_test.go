@@ -28,6 +28,10 @@ func TestConsoleTellsOnlyTheMailboxWhoIsAnAdministrator(t *testing.T) {
 		pages[email] = atConsole(p).Open("/admin").Press("Email me a code", "email", email).Shows(200, email)
 		h.Equal(t, "the page for "+email, strings.ReplaceAll(pages[email].Text(), email, ada), pages[ada].Text())
 	}
+	again := func(email string) string {
+		return strings.ReplaceAll(atConsole(p).Open("/admin").Press("Email me a code", "email", email).Shows(429).Text(), email, ada)
+	}
+	h.Equal(t, "how a stranger is throttled", again(stranger), again(ada))
 	pages[stranger].EnterCode("123456").Shows(400, "The code is wrong")
 	code := p.Inbox.NextCode(t, bob)
 	pages[bob].EnterCode(h.Wrong(code)).Shows(400, "The code is wrong")

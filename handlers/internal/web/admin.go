@@ -3,8 +3,11 @@ package web
 import (
 	"cmp"
 	"context"
+	"maps"
 	"net/http"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/gin-gonic/gin"
 
@@ -82,11 +85,18 @@ const (
 
 // List answers with one page of a list, under the given name. If there may be
 // more, "next" is the value of the parameter "after" that asks for them.
-func List[Item any](name string, page func(ctx context.Context, after string, limit int) ([]Item, error), key func(Item) string) AdminHandler {
+func List[Item any](name string, page func(ctx context.Context, after string, limit int) ([]Item, error), key func(Item) string, filters ...string) AdminHandler {
+	known := slices.Concat(filters, []string{"after", "limit"})
 	return func(ctx context.Context, c *gin.Context, _ string) error {
 		query, err := ParseForm(c.Request.URL.RawQuery)
 		if err != nil {
 			return err
+		}
+		// A misspelt filter would otherwise match everything.
+		for _, given := range slices.Sorted(maps.Keys(query)) {
+			if !slices.Contains(known, given) {
+				return fault.New(fault.InvalidRequest, "the parameter %.60q is not known here; use %s", given, strings.Join(known, ", "))
+			}
 		}
 		limit, err := strconv.Atoi(cmp.Or(query.Get("limit"), strconv.Itoa(defaultLimit)))
 		if err != nil || limit < 1 || limit > maxLimit {
