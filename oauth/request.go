@@ -69,7 +69,7 @@ func (s *Service) ParseRequest(parameters url.Values) (r Request, err error) {
 	} else if err != nil {
 		return r, err
 	}
-	if r.Redirect, err = r.Client.Registration.Redirect(parameters.Get("redirect_uri")); err != nil {
+	if r.Redirect, err = r.Client.Redirect(parameters.Get("redirect_uri")); err != nil {
 		return r, err
 	}
 	r.terms = terms{Redirect: r.Redirect, RedirectNamed: parameters.Get("redirect_uri") != "", Nonce: parameters.Get("nonce")}

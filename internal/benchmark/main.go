@@ -63,7 +63,8 @@ func run(ctx context.Context, o options) error {
 	defer os.RemoveAll(dir)
 	if o.binary == "" {
 		o.binary = filepath.Join(dir, "postern")
-		build := exec.Command("go", "build", "-o", o.binary, "github.com/postern-id/postern/cmd/postern")
+		// Built as a release is.
+		build := exec.Command("go", "build", "-tags", "nomsgpack", "-ldflags", "-s -w", "-o", o.binary, "github.com/postern-id/postern/cmd/postern")
 		build.Env, build.Stderr = append(os.Environ(), "CGO_ENABLED=0"), os.Stderr
 		if err := build.Run(); err != nil {
 			return err

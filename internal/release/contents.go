@@ -32,7 +32,8 @@ func (t target) build(number string) (file, error) {
 	if t.system == "windows" {
 		name += ".exe"
 	}
-	cmd := exec.Command("go", "build", "-trimpath", "-buildvcs=false", //nolint:gosec // The version has been checked.
+	// The tag leaves out a codec of Gin's that Postern does not use, and with it 3 MiB of resident memory.
+	cmd := exec.Command("go", "build", "-tags", "nomsgpack", "-trimpath", "-buildvcs=false", //nolint:gosec // The version has been checked.
 		"-ldflags", "-s -w -X "+versionVariable+"="+number, "-o", filepath.Join(dir, name), "./cmd/postern")
 	cmd.Env = append(os.Environ(),
 		"GOOS="+t.system, "GOARCH="+t.arch, "CGO_ENABLED=0", "GOAMD64=v1", "GOARM64=v8.0", "GOFLAGS=-mod=readonly", "GOWORK=off")

@@ -18,7 +18,7 @@ import (
 const (
 	// JWTBearer is the grant that promotes a delegated scope (RFC 7523).
 	JWTBearer oauth.GrantType = "urn:ietf:params:oauth:grant-type:jwt-bearer"
-	// VerifyPath, after the issuer, is the audience of every token.
+	// VerifyPath follows the issuer in the audience of every token.
 	VerifyPath = "/v1/auth/verify"
 
 	lifetime = time.Hour

@@ -72,7 +72,7 @@ func results(text string) string {
 func wantResults(t *testing.T, stream h.Stream, want string) {
 	t.Helper()
 	var heard string
-	for range strings.Fields(want) {
+	for range strings.FieldsSeq(want) {
 		heard += stream.Next().Data
 	}
 	h.Equal(t, "what the site heard", results(heard), want)
@@ -217,7 +217,7 @@ func TestStaleRequestCannotBeAnswered(t *testing.T) {
 }
 
 func TestRequestsThatReachNobodyAreLimited(t *testing.T) {
-	each(t, func(t *testing.T, w world) {
+	each(t, func(_ *testing.T, w world) {
 		w.ask(h.JSON{"ship": bob})
 		w.ask(h.JSON{"expire": 1})
 		w.try(h.JSON{"ship": bob}).WantProblem(429, "rate_limited", "named nobody")

@@ -103,7 +103,7 @@ func TestIDTokenFromTheAuthorizationEndpointIsEncrypted(t *testing.T) {
 
 		for client, key := range map[*h.OAuthClient]crypto.PrivateKey{&open: privateKey(), &own: curve} {
 			got := answer(t, u.ask(*client, "response_type", "id_token token", "scope", "openid app.shell", "nonce", "n"))
-			encrypted, err := jose.ParseEncrypted(got.Get("id_token"), []jose.KeyAlgorithm{jose.RSA1_5, jose.ECDH_ES}, []jose.ContentEncryption{jose.A128CBC_HS256, jose.A256GCM})
+			encrypted, err := jose.ParseEncryptedCompact(got.Get("id_token"), []jose.KeyAlgorithm{jose.RSA1_5, jose.ECDH_ES}, []jose.ContentEncryption{jose.A128CBC_HS256, jose.A256GCM})
 			h.Must(t, err)
 			h.Equal(t, "kid and cty", fmt.Sprint(encrypted.Header.KeyID, encrypted.Header.ExtraHeaders["cty"]), "k1JWT")
 			signed, err := encrypted.Decrypt(key)

@@ -79,7 +79,7 @@ func TestEachRouteNeedsItsScopeAndParameters(t *testing.T) {
 }
 
 func TestNobodyRaisesTheirOwnRights(t *testing.T) {
-	h.Each(t, func(t *testing.T, p *h.Postern) {
+	h.Each(t, func(_ *testing.T, p *h.Postern) {
 		m := master(p)
 		m.do("PUT /group", "group_name", "root", "scopes", "*").Want(200)
 		m.do("PUT /group", "group_name", "administrators", "scopes", "postern.admin").Want(200)

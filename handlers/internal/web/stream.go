@@ -24,7 +24,7 @@ func WithStopping(ctx context.Context, stopping <-chan struct{}) context.Context
 
 // Stream is a response of server-sent events.
 type Stream struct {
-	ctx   context.Context
+	ctx   context.Context //nolint:containedctx // A stream lives exactly as long as its request.
 	write func(text []byte) error
 }
 
