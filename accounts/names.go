@@ -22,7 +22,7 @@ func CheckUsername(name string) error {
 		return err
 	}
 	if strings.Contains(name, ":") {
-		return fault.New(fault.InvalidRequest, "the user name %q must not contain a colon", name)
+		return fault.Invalid("the user name %q must not contain a colon", name)
 	}
 	return nil
 }
@@ -33,7 +33,7 @@ func CheckGroupName(name string) error {
 		return err
 	}
 	if strings.ContainsFunc(name, unicode.IsSpace) {
-		return fault.New(fault.InvalidRequest, "the group name %q must not contain white space", name)
+		return fault.Invalid("the group name %q must not contain white space", name)
 	}
 	return nil
 }
@@ -44,9 +44,9 @@ func checkExact(field, name string, limit int) error {
 	case err != nil:
 		return err
 	case clean == "":
-		return fault.New(fault.InvalidRequest, "%s is empty", field)
+		return fault.Invalid("%s is empty", field)
 	case clean != name:
-		return fault.New(fault.InvalidRequest, "%s must not begin or end with white space", field)
+		return fault.Invalid("%s must not begin or end with white space", field)
 	}
 	return nil
 }

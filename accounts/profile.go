@@ -36,11 +36,11 @@ type Posix struct {
 // Check refuses an account that no machine could have.
 func (p *Posix) Check() error {
 	if len(p.Groups) > maxPosixGroups {
-		return fault.New(fault.InvalidRequest, "the POSIX account has more than %d groups", maxPosixGroups)
+		return fault.Invalid("the POSIX account has more than %d groups", maxPosixGroups)
 	}
 	for _, id := range append([]int64{p.UID, p.GID}, p.Groups...) {
 		if id < 0 || id > MaxPosixID {
-			return fault.New(fault.InvalidRequest, "the POSIX id %d is not between 0 and %d", id, int64(MaxPosixID))
+			return fault.Invalid("the POSIX id %d is not between 0 and %d", id, int64(MaxPosixID))
 		}
 	}
 	return checkExact("the POSIX user name", p.Username, MaxUsername)

@@ -56,7 +56,7 @@ func numericKey(after string, first int64) (int64, error) {
 	}
 	key, err := strconv.ParseInt(after, 10, 64)
 	if err != nil {
-		return 0, fault.New(fault.InvalidRequest, "after must be a number")
+		return 0, fault.Invalid("after must be a number")
 	}
 	return key, nil
 }

@@ -16,7 +16,6 @@ import (
 	"github.com/postern-id/postern/internal/audit"
 	"github.com/postern-id/postern/internal/budget"
 	"github.com/postern-id/postern/internal/database"
-	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/oauth"
 )
 
@@ -79,8 +78,4 @@ func New(deps Deps, settings Settings) *Service {
 // Purge deletes the requests that are past their retention, and stale attestations.
 func (s *Service) Purge(ctx context.Context) error {
 	return errors.Join(s.deps.DB.Purge(ctx, "approval_requests", "id"), s.deps.Registry.Purge(ctx))
-}
-
-func invalid(format string, args ...any) error {
-	return fault.New(fault.InvalidRequest, format, args...)
 }

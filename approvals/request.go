@@ -8,6 +8,7 @@ import (
 
 	"github.com/postern-id/postern/accounts"
 	"github.com/postern-id/postern/approvals/attest"
+	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/internal/label"
 )
 
@@ -57,7 +58,7 @@ func parseID(text string) (string, error) {
 	if id := strings.ToLower(text); uuidV4.MatchString(id) {
 		return id, nil
 	}
-	return "", invalid("id must be a version 4 UUID")
+	return "", fault.Invalid("id must be a version 4 UUID")
 }
 
 // parsePerson returns the canonical form of a ship name or an address.
@@ -72,7 +73,7 @@ func parsePerson(text string) (string, error) {
 // check refuses a malformed request, and makes its names canonical.
 func (r *Request) check(now time.Time) (err error) {
 	if r.Ship == "" {
-		return invalid("request.ship is required: the person's address, or their ship name")
+		return fault.Invalid("request.ship is required: the person's address, or their ship name")
 	}
 	if r.Ship, err = parsePerson(r.Ship); err != nil {
 		return err
@@ -82,11 +83,11 @@ func (r *Request) check(now time.Time) (err error) {
 	}
 	switch {
 	case r.Time < 1 || r.Time > maxNumber || r.Expire < 1:
-		return invalid("time and expire are required, in milliseconds since 1970")
+		return fault.Invalid("time and expire are required, in milliseconds since 1970")
 	case r.Expire > now.Add(maxWait).UnixMilli():
-		return invalid("expire is more than 30 days away")
+		return fault.Invalid("expire is more than 30 days away")
 	case r.Code != nil && (*r.Code < 0 || *r.Code > maxNumber):
-		return invalid("code must be a whole number from 0 to %d", maxNumber)
+		return fault.Invalid("code must be a whole number from 0 to %d", maxNumber)
 	}
 	return cmp.Or(checkText("user", r.User, maxUser), checkText("msg", r.Msg, maxMsg))
 }

@@ -33,7 +33,7 @@ type PublicKey ed25519.PublicKey
 // UnmarshalText reads the key in hexadecimal.
 func (k *PublicKey) UnmarshalText(text []byte) (err error) {
 	if *k, err = hex.DecodeString(string(text)); err != nil || len(*k) != ed25519.PublicKeySize {
-		return fault.New(fault.InvalidRequest, "public_key must be an Ed25519 key: 64 hexadecimal digits")
+		return fault.Invalid("public_key must be an Ed25519 key: 64 hexadecimal digits")
 	}
 	return nil
 }
@@ -79,7 +79,7 @@ func (s *Service) AddSite(ctx context.Context, clientID, ship string, public Pub
 		return SiteKey{}, err
 	}
 	if client.Type != oauth.Confidential {
-		return SiteKey{}, invalid("a site must be a confidential client")
+		return SiteKey{}, fault.Invalid("a site must be a confidential client")
 	}
 	if ship, err = attest.ParseShip(ship); err != nil {
 		return SiteKey{}, err

@@ -44,7 +44,7 @@ func (s *Service) vet(by Authority, c Change) (Change, error) {
 		}
 	}
 	if c.Password != nil && len(*c.Password) > accounts.MaxPassword {
-		return c, fault.New(fault.InvalidRequest, "the password is longer than %d bytes", accounts.MaxPassword)
+		return c, fault.Invalid("the password is longer than %d bytes", accounts.MaxPassword)
 	}
 	if c.Groups != nil {
 		if err := checkGroupNames(*c.Groups); err != nil {
@@ -68,7 +68,7 @@ func (s *Service) vet(by Authority, c Change) (Change, error) {
 
 func checkGroupNames(names []string) error {
 	if len(names) > maxGroups {
-		return fault.New(fault.InvalidRequest, "there are more than %d groups", maxGroups)
+		return fault.Invalid("there are more than %d groups", maxGroups)
 	}
 	for _, name := range names {
 		if err := accounts.CheckGroupName(name); err != nil {
@@ -132,7 +132,7 @@ func (s *Service) apply(tx *database.Tx, by Authority, user accounts.User, c Cha
 func rename(tx *database.Tx, userID, name string) error {
 	owner, taken, err := accounts.ByName(tx, name)
 	if taken && owner.ID != userID {
-		return fault.New(fault.InvalidRequest, "the user name %q belongs to another user", name)
+		return fault.Invalid("the user name %q belongs to another user", name)
 	}
 	accounts.SetUsername(tx, userID, name)
 	return err

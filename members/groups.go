@@ -85,7 +85,7 @@ func (s *Service) join(tx *database.Tx, by Authority, userID string, source acco
 		case by.isAdmin():
 			err = s.saveGroup(tx, accounts.Group{Name: name})
 		default:
-			err = fault.New(fault.InvalidRequest, "there is no group named %q", name)
+			err = fault.Invalid("there is no group named %q", name)
 		}
 		if err != nil {
 			return err

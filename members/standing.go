@@ -16,7 +16,7 @@ const maxAddresses = 100
 // Add makes an account for an address, whatever the directory or the whitelist would say. It needs a seat.
 func (s *Service) Add(ctx context.Context, by Authority, addr accounts.Address, change Change) (accounts.User, error) {
 	if change.Password != nil {
-		return accounts.User{}, fault.New(fault.InvalidRequest, "add the user first, and then set a password")
+		return accounts.User{}, fault.Invalid("add the user first, and then set a password")
 	}
 	return s.edit(ctx, by, change, func(tx *database.Tx) (accounts.User, error) {
 		if err := checkFree(tx, addr); err != nil {
@@ -81,7 +81,7 @@ func (s *Service) AddAddress(ctx context.Context, userID string, addr accounts.A
 	return s.onAddresses(ctx, userID, "added "+addr.String(), func(tx *database.Tx, own []accounts.Address) ([]accounts.Address, error) {
 		if !slices.Contains(own, addr) {
 			if len(own) >= maxAddresses {
-				return nil, fault.New(fault.InvalidRequest, "a user has at most %d addresses", maxAddresses)
+				return nil, fault.Invalid("a user has at most %d addresses", maxAddresses)
 			}
 			if err := checkFree(tx, addr); err != nil {
 				return nil, err

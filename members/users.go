@@ -36,7 +36,7 @@ func checkUnambiguous(tx *database.Tx, user accounts.User, name string) error {
 	if addr, invalid := accounts.ParseAddress(name); invalid == nil {
 		owner, owned, err := accounts.ByAddress(tx, addr)
 		if owned && owner.ID != user.ID {
-			return fault.New(fault.InvalidRequest, "%q is the user name of %s and the address of %s; rename or delete the first", name, user.ID, owner.ID)
+			return fault.Invalid("%q is the user name of %s and the address of %s; rename or delete the first", name, user.ID, owner.ID)
 		}
 		return err
 	}

@@ -48,7 +48,7 @@ func (s *Service) NextStep(ctx context.Context, r Request, owner Owner) (Step, e
 
 func (s *Service) nextStep(ctx context.Context, r Request, owner Owner) (Step, error) {
 	if r.Response == IDTokenResponse && r.terms.Nonce == "" {
-		return Ready, invalid("nonce is required when a browser is sent an ID token")
+		return Ready, fault.Invalid("nonce is required when a browser is sent an ID token")
 	}
 	if owner.UserID == "" || r.Asks("login") || r.Asks("select_account") || r.MaxAge != nil && s.deps.DB.Now().Sub(owner.SignedInAt) >= *r.MaxAge {
 		return AskToSignIn, nil
@@ -85,7 +85,7 @@ func (s *Service) grantable(tx *database.Tx, r Request, userID string) (scope.Se
 // Authorize grants a request, and returns the parameters of the answer.
 func (s *Service) Authorize(ctx context.Context, r Request, owner Owner) (url.Values, error) {
 	if r.terms.AuthTime = owner.SignedInAt.Unix(); owner.APIKeyID != "" && len(r.Prompt) > 0 && !r.Asks("none") {
-		return nil, invalid("prompt must be none with an API key")
+		return nil, fault.Invalid("prompt must be none with an API key")
 	}
 	if owner.UserID == "" && r.Client.Type != Confidential {
 		return nil, fault.New(fault.UnauthorizedClient, "a public client cannot act for itself, so a user must be signed in")

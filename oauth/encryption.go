@@ -11,6 +11,7 @@ import (
 
 	"github.com/go-jose/go-jose/v4"
 
+	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/internal/label"
 )
 
@@ -28,16 +29,16 @@ type EncryptionKey struct {
 // encrypt nests a signed JWT in a JWE.
 func (k *EncryptionKey) encrypt(signed string) (string, error) {
 	if k.ID == "" || k.Key == nil || k.Algorithm == "" || k.Encryption == "" {
-		return "", invalid("public_key needs kid, key, alg and enc")
+		return "", fault.Invalid("public_key needs kid, key, alg and enc")
 	}
 	if _, err := label.Clean("public_key.kid", k.ID, maxName); err != nil {
 		return "", err
 	}
 	key := k.parse()
 	if rsaKey, isRSA := key.(*rsa.PublicKey); isRSA && (rsaKey.N.BitLen() < minRSABits || rsaKey.N.BitLen() > 4*minRSABits) {
-		return "", invalid("public_key.key must have %d to %d bits", minRSABits, 4*minRSABits)
+		return "", fault.Invalid("public_key.key must have %d to %d bits", minRSABits, 4*minRSABits)
 	} else if _, isEC := key.(*ecdsa.PublicKey); !isRSA && !isEC {
-		return "", invalid("public_key.key must be an RSA or EC public key, in PEM or as a JWK")
+		return "", fault.Invalid("public_key.key must be an RSA or EC public key, in PEM or as a JWK")
 	}
 	encrypter, err := jose.NewEncrypter(k.Encryption, jose.Recipient{Algorithm: k.Algorithm, Key: key, KeyID: k.ID},
 		new(jose.EncrypterOptions).WithContentType("JWT"))
@@ -46,7 +47,7 @@ func (k *EncryptionKey) encrypt(signed string) (string, error) {
 		encrypted, err = encrypter.Encrypt([]byte(signed))
 	}
 	if err != nil {
-		return "", invalid("public_key.alg and public_key.enc do not work with this key; for RSA, use RSA-OAEP-256 and A256GCM")
+		return "", fault.Invalid("public_key.alg and public_key.enc do not work with this key; for RSA, use RSA-OAEP-256 and A256GCM")
 	}
 	return encrypted.CompactSerialize()
 }

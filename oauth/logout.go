@@ -6,6 +6,7 @@ import (
 	"net/url"
 	"slices"
 
+	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/tokens/keys"
 )
 
@@ -27,7 +28,7 @@ func (s *Service) ParseLogout(ctx context.Context, parameters url.Values) (logou
 			return logout, err
 		}
 		if err != nil || claims.AccessTokenHash == "" || claims.Issuer != s.Issuer() || clientID != "" && clientID != claims.Audience[0] {
-			return logout, invalid("id_token_hint is not an ID token that this client was issued here")
+			return logout, fault.Invalid("id_token_hint is not an ID token that this client was issued here")
 		}
 		logout.UserID, clientID = claims.Subject, claims.Audience[0]
 	}
@@ -39,7 +40,7 @@ func (s *Service) ParseLogout(ctx context.Context, parameters url.Values) (logou
 		return logout, err
 	}
 	if !client.Active || !slices.Contains(client.PostLogoutRedirectURIs, uri) {
-		return logout, invalid("post_logout_redirect_uri is not one that the client in id_token_hint or client_id has registered")
+		return logout, fault.Invalid("post_logout_redirect_uri is not one that the client in id_token_hint or client_id has registered")
 	}
 	logout.Redirect = uri
 	if state := parameters.Get("state"); state != "" {

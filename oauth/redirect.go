@@ -5,32 +5,34 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/postern-id/postern/internal/fault"
 )
 
 const maxURI = 2000
 
 func (r *Registration) checkRedirects() error {
 	if r.RedirectURIRegex == "" && len(r.RedirectURIs) == 0 && (r.GrantTypes == nil || r.Allows(AuthorizationCode)) {
-		return invalid("redirect_uri_regex or redirect_uris is required")
+		return fault.Invalid("redirect_uri_regex or redirect_uris is required")
 	}
 	if len(r.RedirectURIRegex) > maxURI {
-		return invalid("redirect_uri_regex is longer than %d characters", maxURI)
+		return fault.Invalid("redirect_uri_regex is longer than %d characters", maxURI)
 	}
 	if _, err := regexp.Compile(r.RedirectURIRegex); err != nil {
-		return invalid("redirect_uri_regex is not valid RE2: %v", err)
+		return fault.Invalid("redirect_uri_regex is not valid RE2: %v", err)
 	}
 	for field, uris := range map[string][]string{"redirect_uris": r.RedirectURIs, "post_logout_redirect_uris": r.PostLogoutRedirectURIs} {
 		if len(uris) > maxList {
-			return invalid("%s has more than %d entries", field, maxList)
+			return fault.Invalid("%s has more than %d entries", field, maxList)
 		}
 		for _, uri := range uris {
 			if _, safe := parseRedirect(uri); !safe {
-				return invalid("%s has %.100q; use an absolute URI with no user name, fragment or dot segment", field, uri)
+				return fault.Invalid("%s has %.100q; use an absolute URI with no user name, fragment or dot segment", field, uri)
 			}
 		}
 	}
 	if r.DefaultRedirectURI != "" && !r.acceptsRedirect(r.DefaultRedirectURI) {
-		return invalid("default_redirect_uri is not among the client's redirect URIs")
+		return fault.Invalid("default_redirect_uri is not among the client's redirect URIs")
 	}
 	return nil
 }
@@ -43,9 +45,9 @@ func (r *Registration) Redirect(given string) (string, error) {
 	case given == "" && len(r.RedirectURIs) == 1:
 		return r.RedirectURIs[0], nil
 	case given == "":
-		return "", invalid("redirect_uri is required")
+		return "", fault.Invalid("redirect_uri is required")
 	case !r.acceptsRedirect(given):
-		return "", invalid("redirect_uri is not one that this client has registered")
+		return "", fault.Invalid("redirect_uri is not one that this client has registered")
 	}
 	return given, nil
 }

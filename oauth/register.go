@@ -10,6 +10,7 @@ import (
 
 	"github.com/postern-id/postern/internal/audit"
 	"github.com/postern-id/postern/internal/database"
+	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/internal/ids"
 	"github.com/postern-id/postern/internal/secrets"
 )
@@ -42,7 +43,7 @@ func (s *Service) Update(ctx context.Context, id string, change func(*Client) er
 // one, whose Type is still empty. An empty id is replaced by a random one.
 func (s *Service) Save(ctx context.Context, id, by string, change func(*database.Tx, *Client) error) (Client, error) {
 	if id = cmp.Or(id, ids.New(clientPrefix, s.deps.DB.Now())); !validClientID(id) {
-		return Client{}, invalid("a client's id has up to 100 letters, digits and _ . ~ @ + -")
+		return Client{}, fault.Invalid("a client's id has up to 100 letters, digits and _ . ~ @ + -")
 	}
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), revocationPatience)
 	defer cancel()
@@ -72,7 +73,7 @@ func (s *Service) Save(ctx context.Context, id, by string, change func(*database
 // replaceClient stores a changed client, and ends what the change leaves no ground for.
 func (s *Service) replaceClient(tx *database.Tx, before Client, client *Client) error {
 	if client.Type != before.Type {
-		return invalid("type cannot be changed; register another client")
+		return fault.Invalid("type cannot be changed; register another client")
 	}
 	revoked := !client.Active || client.narrows(before.Registration)
 	newSecret := client.Secret != "" && !bytes.Equal(s.hash(client.Secret), before.secretHash)
@@ -109,14 +110,14 @@ func (s *Service) storeClient(tx *database.Tx, c *Client) error {
 		return err
 	}
 	if taken, err := tx.Query(`SELECT 1 FROM clients WHERE name = ? AND id <> ?`, c.Name, c.ID).Scan(new(int)); taken || err != nil {
-		return cmp.Or(err, invalid("name is not unique: another client is called %q", c.Name))
+		return cmp.Or(err, fault.Invalid("name is not unique: another client is called %q", c.Name))
 	}
 	if c.Type == Confidential && c.secretHash == nil && c.Secret == "" {
 		c.Secret = NewSecret()
 	}
 	if c.Secret != "" {
 		if c.Type == Public {
-			return invalid("a public client has no secret")
+			return fault.Invalid("a public client has no secret")
 		}
 		c.secretHash = s.hash(c.Secret)
 	}

@@ -92,10 +92,6 @@ func (s *Scopes) UnmarshalJSON(data []byte) (err error) {
 	return err
 }
 
-func invalid(format string, args ...any) error {
-	return fault.New(fault.InvalidRequest, format, args...)
-}
-
 // check refuses a registration that is incomplete or unsafe, and tidies its name.
 func (r *Registration) check() (err error) {
 	if r.Name, err = label.Clean("name", r.Name, maxName); err != nil {
@@ -103,11 +99,11 @@ func (r *Registration) check() (err error) {
 	}
 	switch {
 	case r.Name == "":
-		return invalid("name is required")
+		return fault.Invalid("name is required")
 	case r.Type != Confidential && r.Type != Public:
-		return invalid(`type must be "confidential" or "public"`)
+		return fault.Invalid(`type must be "confidential" or "public"`)
 	case r.Type == Public && slices.Contains(r.GrantTypes, ClientCredentials):
-		return invalid("grant_types: only a confidential client can use client_credentials")
+		return fault.Invalid("grant_types: only a confidential client can use client_credentials")
 	}
 	return cmp.Or(
 		r.checkScopes(), r.checkRedirects(), r.checkKey(),
@@ -120,13 +116,13 @@ func (r *Registration) check() (err error) {
 func (r *Registration) checkScopes() error {
 	switch missing := r.AllowedScopes.set.Missing(r.DefaultScopes.set); {
 	case !r.AllowedScopes.given || r.AllowedScopes.asString:
-		return invalid("allowed_scopes is required, as a list")
+		return fault.Invalid("allowed_scopes is required, as a list")
 	case !r.DefaultScopes.given || r.DefaultScopes.asString:
-		return invalid("default_scopes is required, as a list that may be empty")
+		return fault.Invalid("default_scopes is required, as a list that may be empty")
 	case !missing.IsEmpty():
-		return invalid("default_scopes has %q, which is not in allowed_scopes", missing)
+		return fault.Invalid("default_scopes has %q, which is not in allowed_scopes", missing)
 	case r.AllowedScopes.set.Names(scope.Admin):
-		return invalid("allowed_scopes must not hold %s: only a person's own device can be an administrator", scope.Admin)
+		return fault.Invalid("allowed_scopes must not hold %s: only a person's own device can be an administrator", scope.Admin)
 	}
 	return nil
 }
@@ -134,12 +130,12 @@ func (r *Registration) checkScopes() error {
 func (r *Registration) checkKey() error {
 	switch {
 	case r.PublicKey != nil && r.Type == Public:
-		return invalid("public_key is not allowed for a public client")
+		return fault.Invalid("public_key is not allowed for a public client")
 	case r.PublicKey != nil:
 		_, err := r.PublicKey.encrypt("")
 		return err
 	case r.Type == Confidential && r.allowsResponse(IDTokenResponse):
-		return invalid("public_key is required for a confidential client with a redirect_uri_regex or the response type %q", IDTokenResponse)
+		return fault.Invalid("public_key is required for a confidential client with a redirect_uri_regex or the response type %q", IDTokenResponse)
 	}
 	return nil
 }
@@ -147,7 +143,7 @@ func (r *Registration) checkKey() error {
 func checkAmong[T ~string](field string, given []T, allowed ...T) error {
 	for _, value := range given {
 		if !slices.Contains(allowed, value) {
-			return invalid("%s has %.60q; use %q", field, value, allowed)
+			return fault.Invalid("%s has %.60q; use %q", field, value, allowed)
 		}
 	}
 	return nil

@@ -63,9 +63,9 @@ func (r Request) Asks(prompt string) bool { return slices.Contains(r.Prompt, pro
 func (s *Service) ParseRequest(parameters url.Values) (r Request, err error) {
 	id := parameters.Get("client_id")
 	if r.Client, err = s.Client(id); id == "" {
-		return r, invalid("client_id is required")
+		return r, fault.Invalid("client_id is required")
 	} else if errors.Is(err, errNoClient) || err == nil && !r.Client.Active {
-		return r, invalid("client_id is not that of an active client")
+		return r, fault.Invalid("client_id is not that of an active client")
 	} else if err != nil {
 		return r, err
 	}
@@ -75,7 +75,7 @@ func (s *Service) ParseRequest(parameters url.Values) (r Request, err error) {
 	r.terms = terms{Redirect: r.Redirect, RedirectNamed: parameters.Get("redirect_uri") != "", Nonce: parameters.Get("nonce")}
 	r.Response = ResponseType(strings.Join(slices.Sorted(strings.FieldsSeq(parameters.Get("response_type"))), " "))
 	if len(parameters.Get("state")) > maxOpaque || len(r.terms.Nonce) > maxOpaque {
-		return r, invalid("state and nonce may each have %d bytes", maxOpaque)
+		return r, fault.Invalid("state and nonce may each have %d bytes", maxOpaque)
 	}
 	r.State = parameters.Get("state")
 	return r, cmp.Or(r.checkResponse(parameters), r.readScope(parameters.Get("scope")), r.readChallenge(parameters), r.readPrompt(parameters))
@@ -88,13 +88,13 @@ func (r *Request) checkResponse(parameters url.Values) error {
 	case parameters.Get("request_uri") != "":
 		return fault.New(fault.RequestURINotSupported, "request objects are not supported")
 	case r.Response == "":
-		return invalid("response_type is required")
+		return fault.Invalid("response_type is required")
 	case r.Response != CodeResponse && !r.implicit():
 		return fault.New(fault.UnsupportedResponseType, "response_type must be code, token or id_token token")
 	case !r.Client.allowsResponse(r.Response):
 		return fault.New(fault.UnauthorizedClient, "the client is not registered for the response type %q", r.Response)
 	case mode != "" && mode != map[bool]string{false: "query", true: "fragment"}[r.implicit()]:
-		return invalid("response_mode must be query for a code, and fragment for a token")
+		return fault.Invalid("response_mode must be query for a code, and fragment for a token")
 	}
 	return nil
 }
@@ -120,9 +120,9 @@ func (r *Request) readChallenge(parameters url.Values) (err error) {
 	r.terms.Challenge, err = pkce.ParseChallenge(parameters.Get("code_challenge"))
 	switch method := parameters.Get("code_challenge_method"); {
 	case method != "S256" && (method != "" || parameters.Get("code_challenge") != ""):
-		return invalid("code_challenge_method must be S256")
+		return fault.Invalid("code_challenge_method must be S256")
 	case err == nil && r.terms.Challenge == "" && (method != "" || r.Client.Type == Public && r.Response == CodeResponse):
-		return invalid("code_challenge is required")
+		return fault.Invalid("code_challenge is required")
 	}
 	return err
 }
@@ -130,12 +130,12 @@ func (r *Request) readChallenge(parameters url.Values) (err error) {
 func (r *Request) readPrompt(parameters url.Values) error {
 	r.Prompt = strings.Fields(parameters.Get("prompt"))
 	if r.Asks("none") && len(r.Prompt) > 1 {
-		return invalid("prompt=none cannot be combined with another value")
+		return fault.Invalid("prompt=none cannot be combined with another value")
 	}
 	if text := parameters.Get("max_age"); text != "" {
 		seconds, err := strconv.ParseUint(text, 10, 32)
 		if err != nil {
-			return invalid("max_age must be a number of seconds")
+			return fault.Invalid("max_age must be a number of seconds")
 		}
 		r.MaxAge = new(time.Duration(seconds) * time.Second)
 	}

@@ -90,7 +90,7 @@ const selectLimit = `SELECT coalesce((SELECT seats FROM seat_limit), ?)`
 // SetLimit puts a limit in place of the setting, on every replica. Nil goes back to the setting.
 func (q *Quota) SetLimit(tx *database.Tx, limit *int) error {
 	if limit != nil && *limit < 0 {
-		return fault.New(fault.InvalidRequest, "limit must be a number of seats, or 0 for no limit")
+		return fault.Invalid("limit must be a number of seats, or 0 for no limit")
 	}
 	tx.Lock("seats")
 	if tx.Exec(`DELETE FROM seat_limit`); limit != nil {

@@ -26,7 +26,7 @@ func (r *Registry) AddKey(tx *database.Tx, ship string, public ed25519.PublicKey
 		sealed = r.seal.Seal(private.Seed())
 	}
 	if len(public) != ed25519.PublicKeySize {
-		return 0, fault.New(fault.InvalidRequest, "public_key has %d bytes; an Ed25519 key has %d", len(public), ed25519.PublicKeySize)
+		return 0, fault.Invalid("public_key has %d bytes; an Ed25519 key has %d", len(public), ed25519.PublicKeySize)
 	}
 	tx.Lock("ship keys " + ship)
 	if life, err = r.Life(tx, ship); err != nil {

@@ -29,7 +29,7 @@ var (
 // ParseTurf returns the canonical form of a domain: lower case, with no final
 // dot, and in ASCII, so that a look-alike letter cannot pass for another domain.
 func ParseTurf(text string) (string, error) {
-	tooLong := fault.New(fault.InvalidRequest, "turf is longer than %d bytes", maxTurf)
+	tooLong := fault.Invalid("turf is longer than %d bytes", maxTurf)
 	if len(text) > maxTurfInput {
 		return "", tooLong
 	}
@@ -39,9 +39,9 @@ func ParseTurf(text string) (string, error) {
 	case len(turf) > maxTurf:
 		return "", tooLong
 	case err != nil || !utf8.ValidString(text) || !turfForm.MatchString(turf):
-		return "", fault.New(fault.InvalidRequest, "turf must be a domain such as example.com, with no scheme, port or path")
+		return "", fault.Invalid("turf must be a domain such as example.com, with no scheme, port or path")
 	case endsInNumber.MatchString(turf):
-		return "", fault.New(fault.InvalidRequest, "turf must be a domain, not an IP address")
+		return "", fault.Invalid("turf must be a domain, not an IP address")
 	}
 	return turf, nil
 }
@@ -60,7 +60,7 @@ func ParseWoodTurf(text string) (string, error) {
 func ParseShip(text string) (string, error) {
 	ship := strings.TrimPrefix(text, "~")
 	if !shipForm.MatchString(ship) {
-		return "", fault.New(fault.InvalidRequest, "ship must be 1 to 60 lower-case letters, digits and hyphens, such as sampel-palnet")
+		return "", fault.Invalid("ship must be 1 to 60 lower-case letters, digits and hyphens, such as sampel-palnet")
 	}
 	return ship, nil
 }

@@ -21,7 +21,7 @@ func unwood(text string) (string, error) {
 	for rest := text; rest != ""; {
 		char, after, ok := cutWood(rest)
 		if !ok {
-			return "", fault.New(fault.InvalidRequest,
+			return "", fault.Invalid(
 				"byte %d is not wood encoding, in which example.com is example~.com and _ is ~5f.", len(text)-len(rest)+1)
 		}
 		if rest = after; utf16.IsSurrogate(char) {
@@ -32,7 +32,7 @@ func unwood(text string) (string, error) {
 	}
 	chars := utf16.Decode(units)
 	if !slices.Equal(utf16.Encode(chars), units) {
-		return "", fault.New(fault.InvalidRequest, "the wood encoding holds half of a surrogate pair")
+		return "", fault.Invalid("the wood encoding holds half of a surrogate pair")
 	}
 	return string(chars), nil
 }

@@ -101,12 +101,12 @@ func readSelection(c *gin.Context) (s selection, err error) {
 		case numbers[name] != nil:
 			number, err := strconv.ParseInt(value, 10, 64)
 			if *numbers[name] = &number; err != nil {
-				return s, fault.New(fault.InvalidRequest, "%s must be a whole number", name)
+				return s, fault.Invalid("%s must be a whole number", name)
 			}
 		case name == "init" && (value == "true" || value == "false"):
 			s.init = value == "true"
 		default:
-			return s, fault.New(fault.InvalidRequest, "the parameter %.60q is empty or not known here", name)
+			return s, fault.Invalid("the parameter %.60q is empty or not known here", name)
 		}
 	}
 	return s, nil
@@ -123,7 +123,7 @@ func (a api) log(c *gin.Context, site approvals.Site) error {
 		return err
 	}
 	if asked.after != nil || asked.init {
-		return fault.New(fault.InvalidRequest, "after and init are for /v1/approvals/events; to read further back, use before")
+		return fault.Invalid("after and init are for /v1/approvals/events; to read further back, use before")
 	}
 	entries, cursor, err := a.approvals.Log(c.Request.Context(), site, asked.Filter)
 	if err == nil {

@@ -74,7 +74,7 @@ func (a api) identify(c *gin.Context) (tokens.Identity, error) {
 	}
 	// A gateway that passes its caller's headers on must not let the caller choose whom to be.
 	if c.GetHeader("Authorization") != "" {
-		return tokens.Identity{}, fault.New(fault.InvalidRequest, "send Authorization or X-On-Behalf-Of, not both")
+		return tokens.Identity{}, fault.Invalid("send Authorization or X-On-Behalf-Of, not both")
 	}
 	return a.tokens.Assume(c.Request.Context(), userID)
 }

@@ -84,7 +84,7 @@ func requiredScope(rawQuery string) (scope.Set, error) {
 	query, err := url.ParseQuery(rawQuery)
 	text := strings.Join(query["scope"], " ")
 	if err != nil || len(query) != 1 || strings.TrimSpace(text) == "" {
-		return scope.Set{}, fault.New(fault.InvalidRequest, "the query must be empty, or scope= with the scopes that are required")
+		return scope.Set{}, fault.Invalid("the query must be empty, or scope= with the scopes that are required")
 	}
 	return scope.Parse(text)
 }

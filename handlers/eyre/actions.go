@@ -44,15 +44,11 @@ type action struct {
 	EventID      *int64          `json:"event-id"`
 }
 
-func invalid(format string, args ...any) error {
-	return fault.New(fault.InvalidRequest, format, args...)
-}
-
 // check refuses an action that could be neither carried out nor answered.
 func (act action) check() error {
 	need := func(field string, value *int64) error {
 		if value == nil {
-			return invalid("the action %s needs %s", act.Action, field)
+			return fault.Invalid("the action %s needs %s", act.Action, field)
 		}
 		return nil
 	}
@@ -66,13 +62,13 @@ func (act action) check() error {
 	case deleteAction:
 		return nil
 	}
-	return invalid("action must be poke, subscribe, unsubscribe, ack or delete")
+	return fault.Invalid("action must be poke, subscribe, unsubscribe, ack or delete")
 }
 
 func readActions(c *gin.Context) ([]action, error) {
 	actions, err := web.ReadJSON[[]action](c)
 	if err == nil && (actions == nil || len(actions) > maxActions) {
-		return nil, invalid("send a list of at most %d actions", maxActions)
+		return nil, fault.Invalid("send a list of at most %d actions", maxActions)
 	}
 	for _, act := range actions {
 		err = cmp.Or(err, act.check())
@@ -118,7 +114,7 @@ func (a api) call(ctx context.Context, site approvals.Site, ch *channel, act act
 	case err != nil:
 		return err
 	case act.Ship != "" && strings.TrimPrefix(act.Ship, "~") != site.Ship:
-		err = invalid("ship must be %s, the site that logged in", site.Ship)
+		err = fault.Invalid("ship must be %s, the site that logged in", site.Ship)
 	case act.Action == subscribeAction:
 		err = a.subscribe(ctx, site, ch, act)
 	default:
@@ -150,13 +146,13 @@ func (a api) poke(ctx context.Context, site approvals.Site, act action) error {
 		return nil // Clients open a channel with this greeting.
 	}
 	if act.App != appName || act.Mark != actionMark {
-		return invalid("poke the app %s with the mark %s", appName, actionMark)
+		return fault.Invalid("poke the app %s with the mark %s", appName, actionMark)
 	}
 	do, err := web.DecodeJSON[command](act.JSON)
 	switch {
 	case err != nil:
 	case (do.New == nil) == (do.Cancel == nil):
-		err = invalid("json must hold either new or cancel")
+		err = fault.Invalid("json must hold either new or cancel")
 	case do.New != nil:
 		_, err = a.approvals.New(ctx, site, do.New.ID, do.New.Request)
 	default:
@@ -167,7 +163,7 @@ func (a api) poke(ctx context.Context, site approvals.Site, act action) error {
 
 func (a api) subscribe(ctx context.Context, site approvals.Site, ch *channel, act action) error {
 	if act.App != appName {
-		return invalid("subscribe to the app %s", appName)
+		return fault.Invalid("subscribe to the app %s", appName)
 	}
 	filter, withState, err := parseSubscription(act.Path)
 	if err != nil {

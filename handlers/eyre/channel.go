@@ -95,11 +95,11 @@ func (ch *channel) subscribe(s *subscription, initial json.RawMessage) error {
 	defer ch.mu.Unlock()
 	switch {
 	case slices.ContainsFunc(ch.subscriptions, func(other *subscription) bool { return other.id == s.id }):
-		return invalid("the channel has a subscription with the id %d already", s.id)
+		return fault.Invalid("the channel has a subscription with the id %d already", s.id)
 	case len(ch.subscriptions) >= maxSubscriptions:
-		return invalid("a channel has at most %d subscriptions; unsubscribe from one first", maxSubscriptions)
+		return fault.Invalid("a channel has at most %d subscriptions; unsubscribe from one first", maxSubscriptions)
 	case initial != nil && ch.bytes+len(initial) > maxBytes-headroom:
-		return invalid("the initial state does not fit in the channel; acknowledge its events, or narrow the path with /since")
+		return fault.Invalid("the initial state does not fit in the channel; acknowledge its events, or narrow the path with /since")
 	}
 	ch.subscriptions = append(ch.subscriptions, s)
 	if ch.push(response{ID: s.id, Response: subscribeAction, OK: "ok"}); initial != nil {

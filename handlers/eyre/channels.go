@@ -47,7 +47,7 @@ func (t *channels) find(clientID, uid string) (*slot, error) {
 // open is find, but makes the channel if there is none.
 func (t *channels) open(clientID, uid string) (*slot, error) {
 	if len(uid) > maxUID {
-		return nil, fault.New(fault.InvalidRequest, "a channel's uid has at most %d bytes", maxUID)
+		return nil, fault.Invalid("a channel's uid has at most %d bytes", maxUID)
 	}
 	t.mu.Lock()
 	defer t.mu.Unlock()

@@ -67,7 +67,7 @@ func (a api) login(c *gin.Context) error {
 		}
 		return err
 	}
-	return fault.New(fault.InvalidRequest, "send password=<client secret>, of an active client that is registered as a site")
+	return fault.Invalid("send password=<client secret>, of an active client that is registered as a site")
 }
 
 // passwords returns the readings of a body: the npm client sends the password as it is, and others as a form.

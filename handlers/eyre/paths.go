@@ -42,7 +42,7 @@ func parseFilter(kind string, rest []string) (filter approvals.Filter, err error
 	if n := len(rest) - 2; n >= 0 && (rest[n] == "since" || rest[n] == "before") {
 		bound, err := strconv.ParseInt(rest[n+1], 10, 64)
 		if err != nil || bound < 0 {
-			return filter, invalid("%s must be followed by milliseconds since 1970, in plain digits", rest[n])
+			return filter, fault.Invalid("%s must be followed by milliseconds since 1970, in plain digits", rest[n])
 		}
 		if rest[n] == "since" {
 			filter.Since = &bound

@@ -9,6 +9,7 @@ import (
 
 	"github.com/postern-id/postern/approvals"
 	"github.com/postern-id/postern/handlers/internal/web"
+	"github.com/postern-id/postern/internal/fault"
 )
 
 // stream sends a channel's events, from the first that is not acknowledged.
@@ -47,7 +48,7 @@ func lastEventID(c *gin.Context) (int64, error) {
 	}
 	id, err := strconv.ParseInt(text, 10, 64)
 	if err != nil {
-		return 0, invalid("Last-Event-ID must be a whole number")
+		return 0, fault.Invalid("Last-Event-ID must be a whole number")
 	}
 	return id, nil
 }

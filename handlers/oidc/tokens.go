@@ -26,7 +26,7 @@ func readClientForm(c *gin.Context) (url.Values, oauth.Credentials, error) {
 	case !basic:
 		return form, oauth.Credentials{ID: form.Get("client_id"), Secret: form.Get("client_secret")}, nil
 	case form.Get("client_secret") != "" && form.Get("client_secret") != secret:
-		return nil, oauth.Credentials{}, fault.New(fault.InvalidRequest, "send the client's secret in Authorization or in the form, not both")
+		return nil, oauth.Credentials{}, fault.Invalid("send the client's secret in Authorization or in the form, not both")
 	}
 	return form, oauth.Credentials{ID: id, Secret: secret}, nil
 }

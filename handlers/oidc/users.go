@@ -87,7 +87,7 @@ func decodePatch[T any](c *gin.Context) (patch T, err error) {
 func (a API) revokeKey(c *gin.Context, who caller) error {
 	patch, err := decodePatch[revocation](c)
 	if err != nil || !patch.revokes() {
-		return cmp.Or(err, error(fault.New(fault.InvalidRequest, "active must be false: a key can only be revoked")))
+		return cmp.Or(err, fault.Invalid("active must be false: a key can only be revoked"))
 	}
 	key, err := a.ownKey(c, who)
 	if err != nil {

@@ -72,7 +72,7 @@ func (k console) setSeatLimit(ctx context.Context, _ *gin.Context, _ tokens.Iden
 	if typed := strings.TrimSpace(form.Get("limit")); typed != "" {
 		count, err := strconv.ParseInt(typed, 10, 32)
 		if err != nil {
-			return "", fault.New(fault.InvalidRequest, "the limit must be a whole number of up to nine digits, or 0 for no limit")
+			return "", fault.Invalid("the limit must be a whole number of up to nine digits, or 0 for no limit")
 		}
 		limit = new(int(count))
 	}

@@ -13,8 +13,8 @@ import (
 const maxLocalPath = 8 << 10
 
 var (
-	errBadFlow  = fault.New(fault.InvalidRequest, "the link to this sign-in is incomplete; start again from the application")
-	errNotLocal = fault.New(fault.InvalidRequest, "the page to go on to must be a path on this site, of up to 8 KiB")
+	errBadFlow  = fault.Invalid("the link to this sign-in is incomplete; start again from the application")
+	errNotLocal = fault.Invalid("the page to go on to must be a path on this site, of up to 8 KiB")
 )
 
 // flow is one tab's way through sign-in. It travels sealed in the page, so tabs

@@ -45,7 +45,7 @@ func readForm(c *gin.Context) (url.Values, oauth.Credentials, error) {
 	}
 	form, err := web.ReadForm(c)
 	if err == nil && (form.Has("client_secret") || c.Query("client_secret") != "") {
-		err = fault.New(fault.InvalidRequest, "client_secret must not be in the body or the URI")
+		err = fault.Invalid("client_secret must not be in the body or the URI")
 	}
 	return form, oauth.Credentials{ID: id, Secret: secret}, err
 }
@@ -95,7 +95,7 @@ func (a api) verify(c *gin.Context) error {
 	}
 	wanted, ok := delegation.ParseAccess(form.Get("requested_access"))
 	if !ok {
-		return fault.New(fault.InvalidRequest, "requested_access must be r, w or rw")
+		return fault.Invalid("requested_access must be r, w or rw")
 	}
 	allowed, err := a.delegation.Verify(c.Request.Context(), caller.ID, form.Get("token"), form.Get("resource_id"), wanted)
 	if err == nil {

@@ -93,13 +93,13 @@ func handle(next handler, required ...string) gin.HandlerFunc {
 		}
 		for name := range query {
 			if slices.Contains(secretParameters, name) {
-				return fault.New(fault.InvalidRequest, "%s must be in the body, not the query", name)
+				return fault.Invalid("%s must be in the body, not the query", name)
 			}
 		}
 		maps.Copy(query, form)
 		for _, name := range required {
 			if query.Get(name) == "" {
-				return fault.New(fault.InvalidRequest, "You must specify %s.", name)
+				return fault.Invalid("You must specify %s.", name)
 			}
 		}
 		return next(request{Context: c, form: query})

@@ -83,7 +83,7 @@ func (a API) token(r request) error {
 	case named != "" && named != "pkce" && named != string(oauth.AuthorizationCode):
 		return fault.New(fault.UnsupportedGrantType, "Unsupported grant type.")
 	case code == "":
-		return fault.New(fault.InvalidRequest, "You must specify code.")
+		return fault.Invalid("You must specify code.")
 	default:
 		grant = a.OAuth.CodeGrant(oauth.Redemption{
 			Code: code, Verifier: r.form.Get("code_verifier"), Redirect: r.form.Get("redirect_uri"), RedirectOptional: true,
@@ -107,7 +107,7 @@ func (a API) logIn(r request) error {
 
 func (a API) revoke(r request) error {
 	if live, err := a.Tokens.RevokeAuth(r.context(), r.form.Get("access_token")); !live || err != nil {
-		return cmp.Or(err, error(fault.New(fault.InvalidRequest, "Invalid access token.")))
+		return cmp.Or(err, fault.Invalid("Invalid access token."))
 	}
 	return r.confirm("The token was revoked.")
 }

@@ -68,6 +68,9 @@ func New(code Code, format string, args ...any) *Error {
 	return &Error{Code: code, Detail: fmt.Sprintf(format, args...)}
 }
 
+// Invalid returns the commonest refusal, InvalidRequest.
+func Invalid(format string, args ...any) error { return New(InvalidRequest, format, args...) }
+
 // Wait returns a RateLimited refusal that ends after the given time.
 func Wait(after time.Duration, detail string) *Error {
 	return &Error{Code: RateLimited, Detail: detail, RetryAfter: after}

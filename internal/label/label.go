@@ -16,11 +16,11 @@ func Clean(field, text string, limit int) (string, error) {
 	text = strings.TrimSpace(text)
 	switch {
 	case !utf8.ValidString(text):
-		return "", fault.New(fault.InvalidRequest, "%s is not UTF-8 text", field)
+		return "", fault.Invalid("%s is not UTF-8 text", field)
 	case utf8.RuneCountInString(text) > limit:
-		return "", fault.New(fault.InvalidRequest, "%s is longer than %d characters", field, limit)
+		return "", fault.Invalid("%s is longer than %d characters", field, limit)
 	case strings.ContainsFunc(text, disguises):
-		return "", fault.New(fault.InvalidRequest, "%s must not contain control characters", field)
+		return "", fault.Invalid("%s must not contain control characters", field)
 	}
 	return text, nil
 }

@@ -17,7 +17,7 @@ func ParseChallenge(text string) (Challenge, error) {
 	text = strings.TrimSuffix(text, "=") // Many base64 encoders pad.
 	raw, err := base64.RawURLEncoding.Strict().DecodeString(text)
 	if text != "" && (err != nil || len(raw) != sha256.Size || len(text) != 43) {
-		return "", fault.New(fault.InvalidRequest, "code_challenge must be the SHA-256 hash of the verifier in base64url: 43 characters")
+		return "", fault.Invalid("code_challenge must be the SHA-256 hash of the verifier in base64url: 43 characters")
 	}
 	return Challenge(text), nil
 }

@@ -65,7 +65,7 @@ func (s *Service) PromotionGrant(assertion, scopeText string) oauth.Grant {
 	return oauth.Grant{Type: oauth.ClientCredentials, Redeem: func(ctx context.Context, caller oauth.Client) (oauth.Issued, error) {
 		wanted, rights, err := parseScope(scopeText)
 		if err != nil || wanted.IsEmpty() || assertion == "" {
-			return oauth.Issued{}, cmp.Or(err, invalid("assertion and scope are required"))
+			return oauth.Issued{}, cmp.Or(err, fault.Invalid("assertion and scope are required"))
 		}
 		token, offered, err := s.open(ctx, assertion)
 		if errors.Is(err, errBadToken) {

@@ -24,15 +24,15 @@ type Organisation struct {
 // AddOrganisation registers an organisation. An empty id is replaced by a random one.
 func (s *Service) AddOrganisation(ctx context.Context, o Organisation) (_ Organisation, err error) {
 	if o.Name, err = label.Clean("name", cmp.Or(o.Name, o.ID), maxName); err != nil || o.Name == "" {
-		return o, cmp.Or(err, invalid("name or id is required"))
+		return o, cmp.Or(err, fault.Invalid("name or id is required"))
 	}
 	if o.ID = cmp.Or(o.ID, ids.New("org_", s.db.Now())); !validName(o.ID) {
-		return o, invalid("id %s", nameRule)
+		return o, fault.Invalid("id %s", nameRule)
 	}
 	return o, s.db.Transact(ctx, func(tx *database.Tx) error {
 		s.trail.Record(tx, audit.Event{Kind: audit.ResourceSaved, Subject: o.ID, Detail: "organisation"})
 		if added := tx.ORM().Clauses(clause.OnConflict{DoNothing: true}).Create(&o); added.RowsAffected == 0 {
-			return cmp.Or(added.Error, invalid("there is an organisation %q already", o.ID))
+			return cmp.Or(added.Error, fault.Invalid("there is an organisation %q already", o.ID))
 		}
 		return nil
 	})
@@ -64,7 +64,7 @@ func checkOrganisation(tx *database.Tx, id string) (err error) {
 		err = tx.ORM().Model(&Organisation{}).Where("id = ?", id).Count(&count).Error
 	}
 	if err == nil && count == 0 {
-		return invalid("organisation_id must be the id of an organisation")
+		return fault.Invalid("organisation_id must be the id of an organisation")
 	}
 	return err
 }

@@ -42,10 +42,6 @@ func (r Resource) isService() bool { return r.ServiceID == "" }
 
 func (r Resource) isNamed(name string) bool { return name == r.ID || name == r.Location }
 
-func invalid(format string, args ...any) error {
-	return fault.New(fault.InvalidRequest, format, args...)
-}
-
 // find returns the resource with that id or location, or a NotFound refusal.
 func find(tx *database.Tx, name string) (r Resource, err error) {
 	var found []Resource
@@ -82,11 +78,11 @@ func page[Row any](ctx context.Context, db *database.DB, after string, limit int
 func (s *Service) AddService(ctx context.Context, by string, service Resource) (added Resource, secret string, err error) {
 	switch {
 	case service.ServiceID != "":
-		return added, "", invalid("service_id is for repositories")
+		return added, "", fault.Invalid("service_id is for repositories")
 	case !validName(service.ServiceType):
-		return added, "", invalid("service_type %s", nameRule)
+		return added, "", fault.Invalid("service_type %s", nameRule)
 	case service.Location != "" && !validLocation(service.Location):
-		return added, "", invalid("location must be an http or https URL of up to 110 characters, with no brackets")
+		return added, "", fault.Invalid("location must be an http or https URL of up to 110 characters, with no brackets")
 	}
 	client, err := s.clients.Save(ctx, service.ID, by, func(tx *database.Tx, c *oauth.Client) (err error) {
 		added = service
@@ -97,7 +93,7 @@ func (s *Service) AddService(ctx context.Context, by string, service Resource) (
 				Name: added.Name, Type: oauth.Confidential, GrantTypes: []oauth.GrantType{oauth.ClientCredentials}, AllowedScopes: none, DefaultScopes: none,
 			}
 		} else if !c.Allows(oauth.ClientCredentials) {
-			return invalid("the client %s cannot use client_credentials, as a service must", c.ID)
+			return fault.Invalid("the client %s cannot use client_credentials, as a service must", c.ID)
 		}
 		return s.add(tx, &added)
 	})
@@ -107,14 +103,14 @@ func (s *Service) AddService(ctx context.Context, by string, service Resource) (
 // AddRepository registers a repository.
 func (s *Service) AddRepository(ctx context.Context, repository Resource) (Resource, error) {
 	if repository.ServiceType != "" || repository.Location != "" {
-		return Resource{}, invalid("service_type and location are for services")
+		return Resource{}, fault.Invalid("service_type and location are for services")
 	}
 	repository.ID = cmp.Or(repository.ID, ids.New("rep_", s.db.Now()))
 	err := s.db.Transact(ctx, func(tx *database.Tx) error {
 		lockRegister(tx)
 		host, err := find(tx, repository.ServiceID)
 		if fault.CodeOf(err) != "" || err == nil && !host.isService() {
-			return invalid("service_id must be the id of the service that hosts the repository")
+			return fault.Invalid("service_id must be the id of the service that hosts the repository")
 		}
 		repository.ServiceID = host.ID
 		return cmp.Or(err, s.add(tx, &repository))
@@ -127,7 +123,7 @@ func lockRegister(tx *database.Tx) { tx.Lock("resources") }
 
 func (s *Service) add(tx *database.Tx, r *Resource) (err error) {
 	if !validName(r.ID) || strings.HasPrefix(r.ID, "http") {
-		return invalid("id %s, and not begin with http", nameRule)
+		return fault.Invalid("id %s, and not begin with http", nameRule)
 	}
 	if r.Name, err = label.Clean("name", cmp.Or(r.Name, r.ID), maxName); err != nil {
 		return err
@@ -141,7 +137,7 @@ func (s *Service) add(tx *database.Tx, r *Resource) (err error) {
 	}
 	for _, name := range []string{r.ID, r.Location} {
 		if _, err := find(tx, name); fault.CodeOf(err) != fault.NotFound {
-			return cmp.Or(err, invalid("there is a resource %q already", name))
+			return cmp.Or(err, fault.Invalid("there is a resource %q already", name))
 		}
 	}
 	s.trail.Record(tx, audit.Event{Kind: audit.ResourceSaved, Subject: r.ID, Detail: fmt.Sprint(r.Rules)})
@@ -151,7 +147,7 @@ func (s *Service) add(tx *database.Tx, r *Resource) (err error) {
 // SetRules replaces a resource's rules. An empty list denies everyone.
 func (s *Service) SetRules(ctx context.Context, id string, rules []Rule) (Resource, error) {
 	if rules == nil {
-		return Resource{}, invalid("rules is required, as a list")
+		return Resource{}, fault.Invalid("rules is required, as a list")
 	}
 	return database.Write(ctx, s.db, func(tx *database.Tx) (Resource, error) {
 		r, err := find(tx, id)
@@ -185,7 +181,7 @@ func checkUnused(tx *database.Tx, column, id string) error {
 	var users []string
 	err := tx.ORM().Model(&Resource{}).Where(clause.Eq{Column: column, Value: id}).Limit(1).Pluck("id", &users).Error
 	if len(users) > 0 {
-		return invalid("%s is the %s of %s; delete that first", id, column, users[0])
+		return fault.Invalid("%s is the %s of %s; delete that first", id, column, users[0])
 	}
 	return err
 }

@@ -1,5 +1,7 @@
 package delegation
 
+import "github.com/postern-id/postern/internal/fault"
+
 const maxRules = 100
 
 // Tier is what a rule looks at.
@@ -53,18 +55,18 @@ func (r Resource) defaultRules() []Rule {
 
 func (r Resource) checkRules() error {
 	if len(r.Rules) > maxRules {
-		return invalid("there are more than %d rules", maxRules)
+		return fault.Invalid("there are more than %d rules", maxRules)
 	}
 	for i, rule := range r.Rules {
 		switch _, isAccess := ParseAccess(rule.Permission); {
 		case !isAccess && rule.Permission != deny:
-			return invalid("rule %d: permission must be r, w, rw or -", i+1)
+			return fault.Invalid("rule %d: permission must be r, w, rw or -", i+1)
 		case rule.Type == ByServiceType && !r.isService():
-			return invalid("rule %d: only a service has rules by service_type", i+1)
+			return fault.Invalid("rule %d: only a service has rules by service_type", i+1)
 		case rule.Type != ByOrganisation && rule.Type != ByServiceType && rule.Type != ForAll:
-			return invalid("rule %d: type must be organisation_id, service_type or all", i+1)
+			return fault.Invalid("rule %d: type must be organisation_id, service_type or all", i+1)
 		case !validName(rule.Value) && (rule.Type != ForAll || rule.Value != ""):
-			return invalid("rule %d: value %s", i+1, nameRule)
+			return fault.Invalid("rule %d: value %s", i+1, nameRule)
 		}
 	}
 	return nil

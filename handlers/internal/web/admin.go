@@ -95,12 +95,12 @@ func List[Item any](name string, page func(ctx context.Context, after string, li
 		// A misspelt filter would otherwise match everything.
 		for _, given := range slices.Sorted(maps.Keys(query)) {
 			if !slices.Contains(known, given) {
-				return fault.New(fault.InvalidRequest, "the parameter %.60q is not known here; use %s", given, strings.Join(known, ", "))
+				return fault.Invalid("the parameter %.60q is not known here; use %s", given, strings.Join(known, ", "))
 			}
 		}
 		limit, err := strconv.Atoi(cmp.Or(query.Get("limit"), strconv.Itoa(defaultLimit)))
 		if err != nil || limit < 1 || limit > maxLimit {
-			return fault.New(fault.InvalidRequest, "limit must be 1 to %d", maxLimit)
+			return fault.Invalid("limit must be 1 to %d", maxLimit)
 		}
 		items, err := page(ctx, query.Get("after"), limit+1)
 		if err != nil {

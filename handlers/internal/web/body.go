@@ -32,11 +32,11 @@ func ReadBody(c *gin.Context) ([]byte, error) {
 		c.Header("Connection", "close")
 		return nil, ErrTooLarge
 	case errors.Is(err, os.ErrDeadlineExceeded):
-		return nil, fault.New(fault.InvalidRequest, "the body did not arrive in time")
+		return nil, fault.Invalid("the body did not arrive in time")
 	case err != nil:
-		return nil, fault.New(fault.InvalidRequest, "the body was cut short")
+		return nil, fault.Invalid("the body was cut short")
 	case !utf8.Valid(body):
-		return nil, fault.New(fault.InvalidRequest, "the body is not UTF-8 text")
+		return nil, fault.Invalid("the body is not UTF-8 text")
 	}
 	return bytes.TrimPrefix(body, []byte("\ufeff")), nil
 }
@@ -84,7 +84,7 @@ func DecodeOver[T any](body []byte, value *T) error {
 		return explainJSON(err)
 	}
 	if len(bytes.TrimSpace(body[decoder.InputOffset():])) > 0 {
-		return fault.New(fault.InvalidRequest, "the body goes on after its JSON value")
+		return fault.Invalid("the body goes on after its JSON value")
 	}
 	return nil
 }
@@ -98,15 +98,15 @@ func explainJSON(err error) error {
 		if field == "" {
 			field = "the body"
 		}
-		return fault.New(fault.InvalidRequest, "%s must be %s", field, typeName(wrong.Type))
+		return fault.Invalid("%s must be %s", field, typeName(wrong.Type))
 	}
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-		return fault.New(fault.InvalidRequest, "the body is not JSON: %v, at byte %d", syntax, syntax.Offset)
+		return fault.Invalid("the body is not JSON: %v, at byte %d", syntax, syntax.Offset)
 	}
 	if name, ok := strings.CutPrefix(err.Error(), "json: unknown field "); ok {
-		return fault.New(fault.InvalidRequest, "the field %.80s is not known here", name)
+		return fault.Invalid("the field %.80s is not known here", name)
 	}
-	return fault.New(fault.InvalidRequest, "the body is empty or cut short; send JSON")
+	return fault.Invalid("the body is empty or cut short; send JSON")
 }
 
 func typeName(t reflect.Type) string {
@@ -133,7 +133,7 @@ func typeName(t reflect.Type) string {
 func Required(fields ...string) error {
 	for i := 0; i < len(fields); i += 2 {
 		if fields[i+1] == "" {
-			return fault.New(fault.InvalidRequest, "%s is required", fields[i])
+			return fault.Invalid("%s is required", fields[i])
 		}
 	}
 	return nil
@@ -145,7 +145,7 @@ func Lifetime(seconds *int64) (time.Duration, error) {
 		return 0, nil
 	}
 	if *seconds < 1 {
-		return 0, fault.New(fault.InvalidRequest, "lifetime must be 1 second or more; leave it out for the default")
+		return 0, fault.Invalid("lifetime must be 1 second or more; leave it out for the default")
 	}
 	return time.Duration(min(*seconds, math.MaxInt64/int64(time.Second))) * time.Second, nil
 }

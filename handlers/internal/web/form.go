@@ -24,14 +24,14 @@ func ReadForm(c *gin.Context) (url.Values, error) {
 func ParseForm(text string) (url.Values, error) {
 	form, err := url.ParseQuery(text)
 	if err != nil {
-		return nil, fault.New(fault.InvalidRequest, "the parameters are not URL-encoded: %.100v", err)
+		return nil, fault.Invalid("the parameters are not URL-encoded: %.100v", err)
 	}
 	for name, values := range form {
 		if len(values) > 1 {
-			return nil, fault.New(fault.InvalidRequest, "the parameter %.60q is given twice", name)
+			return nil, fault.Invalid("the parameter %.60q is given twice", name)
 		}
 		if !utf8.ValidString(values[0]) || strings.ContainsRune(values[0], 0) {
-			return nil, fault.New(fault.InvalidRequest, "the parameter %.60q is not UTF-8 text", name)
+			return nil, fault.Invalid("the parameter %.60q is not UTF-8 text", name)
 		}
 	}
 	return form, nil
