@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"encoding/base64"
+	"fmt"
 	"io"
 	"strconv"
 	"time"
@@ -76,6 +77,19 @@ func (s *site) seed(ctx context.Context, count int) error {
 			}
 		}
 	}
+	return reportSize(ctx, a.DB, count)
+}
+
+func reportSize(ctx context.Context, db *database.DB, devices int) error {
+	query := `SELECT page_count * page_size FROM pragma_page_count, pragma_page_size`
+	if db.Postgres() {
+		query = `SELECT pg_database_size(current_database())`
+	}
+	var size int
+	if err := db.Pool().QueryRowContext(ctx, query).Scan(&size); err != nil {
+		return err
+	}
+	fmt.Printf("the database takes %d bytes for each user and device\n\n", size/devices)
 	return nil
 }
 

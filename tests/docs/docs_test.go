@@ -67,6 +67,8 @@ func TestWalkThroughsDoWhatTheySay(t *testing.T) {
 	run(scriptOf("docs/groups.md"), `app.* servers.*"`, `app.* servers.read"`, `"exp":-1`)
 	run(scriptOf("docs/delegation.md"), `{"status":200,"has_access":true}{"status":200,"has_access":false}`)
 	run(scriptOf("docs/approvals.md"), `"sign":`, `"result":"got"`, `"result":"yes"}}`)
+	run(scriptOf("docs/attestation.md")+"cat org.urbit.auth.json", `"www.example.com"`)
+	run(scriptOf("docs/import.md")+"cat users.csv", "bob@corp.example,Bob,,ops")
 	run(scriptOf("docs/administration.md"), "postern.admin", "Ada Lovelace", "limit 500", "account_disabled")
 }
 
