@@ -46,7 +46,8 @@ func newSite(ctx context.Context, o options, name, dir string) (_ *site, err err
 	switch name {
 	case "sqlite":
 	case "postgres":
-		if s.postgres, err = testkit.StartPostgres("fsync=on"); err != nil {
+		// The buffers hold the data, as those of a server that is sized for it do.
+		if s.postgres, err = testkit.StartPostgres("fsync=on", "shared_buffers=1GB", "max_wal_size=4GB"); err != nil {
 			return nil, err
 		}
 		if url, err = s.postgres.NewDatabase(); err != nil {

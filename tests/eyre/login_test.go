@@ -49,15 +49,16 @@ func TestRevocationEndsRequestsAndStreams(t *testing.T) {
 		device := person(s.p)
 		for _, revoked := range []struct {
 			site
-			patch h.JSON
-		}{{s, h.JSON{"rotate_secret": true}}, {newSite(t, s.p, "nec"), h.JSON{"active": false}}} {
+			patch  h.JSON
+			answer int // A disabled site's request ends as an error.
+		}{{s, h.JSON{"rotate_secret": true}, 200}, {newSite(t, s.p, "nec"), h.JSON{"active": false}, 409}} {
 			id := revoked.client.Ask(h.ApprovalRequest(s.p, ada)).Want(201).Field("id")
 			revoked.put(subscribe(1, "/new/all")).Want(204)
 			stream := revoked.listen()
 			stream.ok(1, "subscribe")
 			s.p.Public.Bearer(h.AdminSecret).Do(http.MethodPatch, "/v1/clients/"+revoked.client.ID, revoked.patch).Want(200)
 			revoked.wantShutOut()
-			device.Post("/v1/approvals/"+id+"/approve", nil).Want(200)
+			device.Post("/v1/approvals/"+id+"/approve", nil).Want(revoked.answer)
 			stream.ended()
 		}
 	})
