@@ -75,10 +75,11 @@ func (l *Listener) URL() BaseURL {
 
 // Serve answers requests until ctx ends, and then lets those in progress finish.
 func (l *Listener) Serve(ctx context.Context, handler http.Handler, log *slog.Logger) error {
+	streams := &web.Streams{Stopping: ctx.Done()}
 	server := &http.Server{
 		Handler: handler, TLSConfig: l.tls, MaxHeaderBytes: maxHeaderBytes,
 		ReadHeaderTimeout: headerTimeout, ReadTimeout: readTimeout, WriteTimeout: writeTimeout, IdleTimeout: idleTimeout,
-		BaseContext: func(net.Listener) context.Context { return web.WithStopping(context.Background(), ctx.Done()) },
+		BaseContext: func(net.Listener) context.Context { return streams.Context() },
 		// These are failed handshakes and the like, which any stranger can cause.
 		ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelDebug),
 	}
@@ -101,5 +102,6 @@ func (l *Listener) Serve(ctx context.Context, handler http.Handler, log *slog.Lo
 		log.Warn("requests were still in progress at shutdown, and were cut off")
 		return server.Close()
 	}
+	streams.Wait()
 	return nil
 }

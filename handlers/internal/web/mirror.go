@@ -38,6 +38,9 @@ func (m Mirror) Serve(c *gin.Context) {
 	head := bytes.NewBufferString("HTTP/1.1 200 OK\r\n")
 	_ = c.Writer.Header().Write(head)
 	head.WriteString("\r\n")
+	detached := &streamsOf(c.Request.Context()).detached
+	detached.Add(1) // The server stops counting the connection as soon as it is taken.
+	defer detached.Done()
 	conn, _, err := c.Writer.Hijack()
 	if err != nil {
 		m.Close()
@@ -54,10 +57,10 @@ func (m Mirror) Serve(c *gin.Context) {
 		defer hangUp()
 		_, _ = conn.Read(make([]byte, 1)) // The client has nothing more to say, so this returns when it has gone.
 	}()
-	go func() {
+	detached.Go(func() {
 		defer conn.Close()
 		m.run(kept, stream)
-	}()
+	})
 }
 
 func writeWithin(conn net.Conn, text []byte) error {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"net/http"
+	"sync"
 	"time"
 
 	"github.com/gin-gonic/gin"
@@ -15,12 +16,24 @@ const (
 	stall = 10 * time.Second
 )
 
-type stoppingKey struct{}
-
-// WithStopping returns the context for a server's requests, whose streams end when stopping is closed.
-func WithStopping(ctx context.Context, stopping <-chan struct{}) context.Context {
-	return context.WithValue(ctx, stoppingKey{}, stopping)
+// Streams ties a server's streams to its life.
+type Streams struct {
+	// Stopping ends them when it is closed.
+	Stopping <-chan struct{}
+	detached sync.WaitGroup
 }
+
+type streamsKey struct{}
+
+// Context returns the context for the server's requests.
+func (s *Streams) Context() context.Context {
+	return context.WithValue(context.Background(), streamsKey{}, s)
+}
+
+// Wait waits for the streams that have left their handlers, which the server's Shutdown does not see.
+func (s *Streams) Wait() { s.detached.Wait() }
+
+func streamsOf(ctx context.Context) *Streams { return ctx.Value(streamsKey{}).(*Streams) }
 
 // Stream is a response of server-sent events.
 type Stream struct {
@@ -64,7 +77,7 @@ func (s *Stream) Send(id int64, event string, data []byte) error {
 
 // Wait keeps the stream alive until ready receives. It reports false if the client has gone or the server is stopping.
 func (s *Stream) Wait(ready <-chan struct{}) bool {
-	stopping, _ := s.ctx.Value(stoppingKey{}).(<-chan struct{})
+	stopping := streamsOf(s.ctx).Stopping
 	for {
 		select {
 		case <-ready:
