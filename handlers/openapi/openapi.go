@@ -17,6 +17,9 @@ var files embed.FS
 // object is a JSON object of any shape.
 type object = map[string]any
 
+// Document returns the whole document, as JSON.
+func Document() ([]byte, error) { return document() }
+
 var document = sync.OnceValues(func() ([]byte, error) {
 	entries, err := files.ReadDir(".")
 	if err != nil {

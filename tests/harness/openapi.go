@@ -3,7 +3,6 @@ package harness
 import (
 	"io"
 	"net/http"
-	"net/http/httptest"
 	"regexp"
 	"strings"
 	"sync"
@@ -11,7 +10,6 @@ import (
 	"github.com/getkin/kin-openapi/openapi3"
 	"github.com/getkin/kin-openapi/openapi3filter"
 	"github.com/getkin/kin-openapi/routers"
-	"github.com/gin-gonic/gin"
 
 	"github.com/postern-id/postern/handlers/openapi"
 )
@@ -23,13 +21,11 @@ type documentedPath struct {
 }
 
 var documentedPaths = sync.OnceValue(func() []documentedPath {
-	gin.SetMode(gin.ReleaseMode)
-	recorder := httptest.NewRecorder()
-	c, _ := gin.CreateTestContext(recorder)
-	if err := openapi.Serve(c); err != nil {
+	text, err := openapi.Document()
+	if err != nil {
 		panic(err)
 	}
-	document, err := openapi3.NewLoader().LoadFromData(recorder.Body.Bytes())
+	document, err := openapi3.NewLoader().LoadFromData(text)
 	if err != nil {
 		panic(err)
 	}
