@@ -20,6 +20,7 @@ import (
 	"github.com/postern-id/postern/approvals"
 	"github.com/postern-id/postern/handlers/adminapi"
 	"github.com/postern-id/postern/handlers/approve"
+	"github.com/postern-id/postern/handlers/console"
 	"github.com/postern-id/postern/handlers/core"
 	"github.com/postern-id/postern/handlers/eyre"
 	"github.com/postern-id/postern/handlers/internal/web"
@@ -85,7 +86,7 @@ func mountInternal(router gin.IRouter, deps Deps) {
 	router.GET("/metrics", gin.WrapH(promhttp.HandlerFor(deps.Metrics, promhttp.HandlerOpts{})))
 	core.Internal(router, deps.SignIn, deps.Tokens, secrets.NewAllowlist(deps.Secrets.Trusted...))
 	adminapi.Mount(router, guard, deps.Admin, oidc.Clients{OAuth: deps.OAuth})
-	pages.MountConsole(router, pages.Deps{SignIn: deps.SignIn, Tokens: deps.Tokens, Key: deps.Key, Brand: deps.Brand, Clock: deps.DB.Now}, deps.Admin)
+	console.Mount(router, console.Deps{SignIn: deps.SignIn, Tokens: deps.Tokens, Key: deps.Key, Brand: deps.Brand, Clock: deps.DB.Now}, deps.Admin)
 	if deps.Enabled.SimpleCloud {
 		simplecloud.API{
 			DB: deps.DB, OAuth: deps.OAuth, Tokens: deps.Tokens, Members: deps.Members, SignIn: deps.SignIn, Master: guard.Secret,

@@ -12,6 +12,7 @@ import (
 
 	"github.com/postern-id/postern/approvals"
 	"github.com/postern-id/postern/approvals/attest"
+	"github.com/postern-id/postern/handlers/internal/site"
 	"github.com/postern-id/postern/handlers/internal/web"
 	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/tokens"
@@ -32,7 +33,7 @@ type promptView struct {
 }
 
 var (
-	approvalsPage = newPage[approvalsView]("area", "approvals")
+	approvalsPage = site.NewPage[approvalsView](templates, "shell_area", "approvals")
 
 	answerNotices = map[string]string{
 		"approve": "You approved the request.",
@@ -42,9 +43,9 @@ var (
 )
 
 func (p *Pages) mountApprovals(router gin.IRouter) {
-	router.GET(approvalsPath, p.Handle(p.signedIn(p.approvals)))
-	router.POST(approvalsPath, p.Handle(p.acting(p.answer)))
-	router.GET(approvalsPath+"/events", p.Handle(p.signedIn(p.followApprovals)))
+	router.GET(approvalsPath, p.HandleSignedIn(p.approvals))
+	router.POST(approvalsPath, p.HandleForm(p.answer))
+	router.GET(approvalsPath+"/events", p.HandleSignedIn(p.followApprovals))
 }
 
 func (p *Pages) approvals(c *gin.Context, who tokens.Identity) error {
@@ -58,14 +59,14 @@ func (p *Pages) approvals(c *gin.Context, who tokens.Identity) error {
 		shown := promptView{
 			ID: prompt.ID, Domain: request.Turf, Site: prompt.Site, Color: prompt.Verdict.Color(),
 			User: *cmp.Or(request.User, new("")), Message: *cmp.Or(request.Msg, new("")),
-			Left: span(time.UnixMilli(request.Expire).Sub(p.deps.Clock())),
+			Left: site.Duration(time.UnixMilli(request.Expire).Sub(p.deps.Clock())),
 		}
 		if shown.Verdict, shown.Advice = verdictWords(prompt.Verdict); request.Code != nil {
 			shown.Code = strconv.FormatInt(*request.Code, 10)
 		}
 		view.Prompts = append(view.Prompts, shown)
 	}
-	return approvalsPage.show(p, c, p.formFrame(c, who, stays), view)
+	return approvalsPage.Show(p.Site, c, p.FormFrame(c, who, site.SameOrigin), view)
 }
 
 func verdictWords(verdict attest.Verdict) (title, advice string) {
@@ -101,7 +102,7 @@ func (p *Pages) answer(c *gin.Context, who tokens.Identity, form url.Values) err
 	} else if err != nil {
 		return err
 	}
-	return redirect(c, approvalsPath+"?done="+notice)
+	return site.Redirect(c, approvalsPath+"?done="+notice)
 }
 
 func (p *Pages) followApprovals(c *gin.Context, who tokens.Identity) error {

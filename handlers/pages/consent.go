@@ -3,6 +3,7 @@ package pages
 import (
 	"github.com/gin-gonic/gin"
 
+	"github.com/postern-id/postern/handlers/internal/site"
 	"github.com/postern-id/postern/tokens"
 	"github.com/postern-id/postern/tokens/scope"
 )
@@ -24,26 +25,28 @@ type consentView struct {
 type signOutView struct{ Action string }
 
 var (
-	consentPage   = newPage[consentView]("card", "consent")
-	signOutPage   = newPage[signOutView]("card", "signout")
-	signedOutPage = newPage[struct{}]("card", "signedout")
+	consentPage   = site.NewPage[consentView](templates, "consent")
+	signOutPage   = site.NewPage[signOutView](templates, "signout")
+	signedOutPage = site.NewPage[struct{}](templates, "signedout")
 )
 
 // Consent asks the user whether an application may have a scope.
 func (p *Pages) Consent(c *gin.Context, who tokens.Identity, asked Consent) error {
-	if err := checkLocal(asked.Action); err != nil {
+	if err := site.CheckLocal(asked.Action); err != nil {
 		return err
 	}
-	return consentPage.show(p, c, p.formFrame(c, who, leaves), consentView{asked, describe(asked.Scope)})
+	return consentPage.Show(p.Site, c, p.FormFrame(c, who, site.AnyOrigin), consentView{asked, describe(asked.Scope)})
 }
 
 // ConfirmSignOut asks the user whether to sign out, with a form that posts to a local path.
 func (p *Pages) ConfirmSignOut(c *gin.Context, who tokens.Identity, action string) error {
-	if err := checkLocal(action); err != nil {
+	if err := site.CheckLocal(action); err != nil {
 		return err
 	}
-	return signOutPage.show(p, c, p.formFrame(c, who, leaves), signOutView{action})
+	return signOutPage.Show(p.Site, c, p.FormFrame(c, who, site.AnyOrigin), signOutView{action})
 }
 
 // SignedOut tells the user that they are signed out.
-func (p *Pages) SignedOut(c *gin.Context) error { return signedOutPage.show(p, c, frame{}, struct{}{}) }
+func (p *Pages) SignedOut(c *gin.Context) error {
+	return signedOutPage.Show(p.Site, c, site.Frame{}, struct{}{})
+}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/gin-gonic/gin"
 
+	"github.com/postern-id/postern/handlers/internal/site"
 	"github.com/postern-id/postern/handlers/internal/web"
 	"github.com/postern-id/postern/oauth"
 	"github.com/postern-id/postern/tokens"
@@ -20,10 +21,10 @@ type applicationView struct {
 type keyView struct{ ID, Secret, Created, Expires string }
 
 func newKeyView(key oauth.APIKey) keyView {
-	return keyView{key.ID, key.Secret, date(key.CreatedAt), date(key.ExpiresAt)}
+	return keyView{key.ID, key.Secret, site.Date(key.CreatedAt), site.Date(key.ExpiresAt)}
 }
 
-var keyPage = newPage[keyView]("area", "key")
+var keyPage = site.NewPage[keyView](templates, "shell_area", "key")
 
 // grants returns what else can act for the user: their applications and their API key.
 func (p *Pages) grants(ctx context.Context, who tokens.Identity) (list []applicationView, key keyView, err error) {
@@ -32,7 +33,7 @@ func (p *Pages) grants(ctx context.Context, who tokens.Identity) (list []applica
 		return nil, key, err
 	}
 	for _, a := range applications {
-		list = append(list, applicationView{a.ClientID, a.Name, date(a.Since), describe(a.Scope)})
+		list = append(list, applicationView{a.ClientID, a.Name, site.Date(a.Since), describe(a.Scope)})
 	}
 	current, found, err := p.deps.OAuth.CurrentKey(ctx, who.UserID)
 	if found {
@@ -42,11 +43,11 @@ func (p *Pages) grants(ctx context.Context, who tokens.Identity) (list []applica
 }
 
 func (p *Pages) disconnect(c *gin.Context, who tokens.Identity, form url.Values) error {
-	return done(c, "disconnected", unlessGone(p.deps.OAuth.Disconnect(web.Context(c, who.UserID), who.UserID, form.Get("client"))))
+	return done(c, "disconnected", site.IgnoreNotFound(p.deps.OAuth.Disconnect(web.Context(c, who.UserID), who.UserID, form.Get("client"))))
 }
 
 // onKey acts only on the key that the page showed. So reloading the page with a new key does not end that key.
-func (p *Pages) onKey(act func(*gin.Context, tokens.Identity, oauth.APIKey) error) action {
+func (p *Pages) onKey(act func(*gin.Context, tokens.Identity, oauth.APIKey) error) site.FormHandler {
 	return func(c *gin.Context, who tokens.Identity, form url.Values) error {
 		current, found, err := p.deps.OAuth.CurrentKey(c.Request.Context(), who.UserID)
 		if err != nil || found && current.ID != form.Get("key") {
@@ -61,9 +62,9 @@ func (p *Pages) newKey(c *gin.Context, who tokens.Identity, _ oauth.APIKey) erro
 	if err != nil {
 		return err
 	}
-	return keyPage.show(p, c, p.formFrame(c, who, stays), newKeyView(key))
+	return keyPage.Show(p.Site, c, p.FormFrame(c, who, site.SameOrigin), newKeyView(key))
 }
 
 func (p *Pages) revokeKey(c *gin.Context, who tokens.Identity, key oauth.APIKey) error {
-	return done(c, "revoked", unlessGone(p.deps.OAuth.RevokeKey(web.Context(c, who.UserID), key)))
+	return done(c, "revoked", site.IgnoreNotFound(p.deps.OAuth.RevokeKey(web.Context(c, who.UserID), key)))
 }

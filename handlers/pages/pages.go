@@ -1,11 +1,8 @@
-// Package pages serves what people see in a browser: sign-in, consent, their account and the admin console.
-//
-// Pages are rendered on the server from embedded templates, and work without
-// JavaScript. A browser's session is an ordinary device, whose auth token is
-// kept in a cookie. Every exported method that answers sets the page headers itself.
+// Package pages serves what users see in a browser: sign-in, consent, their account and their sign-in requests.
 package pages
 
 import (
+	"embed"
 	"fmt"
 	"net/http"
 	"strings"
@@ -14,7 +11,7 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/postern-id/postern/approvals"
-	"github.com/postern-id/postern/handlers/internal/web"
+	"github.com/postern-id/postern/handlers/internal/site"
 	"github.com/postern-id/postern/internal/brand"
 	"github.com/postern-id/postern/internal/secrets"
 	"github.com/postern-id/postern/oauth"
@@ -23,10 +20,12 @@ import (
 )
 
 const (
-	signInPath  = "/signin"
-	codePath    = "/signin/code"
-	accountPath = "/account"
+	accountPath     = "/account"
+	sessionLifetime = 30 * 24 * time.Hour
 )
+
+//go:embed templates
+var templates embed.FS
 
 // Deps are what the pages call and show.
 type Deps struct {
@@ -42,41 +41,34 @@ type Deps struct {
 	Clock func() time.Time
 }
 
-// Pages is one site: a sign-in, and the area behind it.
+// SignInPrompt says what a sign-in is for.
+type SignInPrompt = site.SignInPrompt
+
+// Pages is the site for users. Every exported method that answers sets the page headers itself.
 type Pages struct {
+	*site.Site
 	deps Deps
-	// root comes before the paths of the sign-in and the assets. Home is where a sign-in leads unless it was told otherwise.
-	root, home       string
-	entrance         entrance
-	session, browser cookie
-	origins          *http.CrossOriginProtection
-
-	flowKey, formKey *secrets.Key
-	assets           assets
-}
-
-// entrance is how a site lets people in.
-type entrance struct {
-	// forAdmins makes sessions that have the admin scope and no other, and takes no session without it.
-	// It mails every account alike, so that only the right code tells who is an administrator.
-	forAdmins bool
-	lifetime  time.Duration
 }
 
 // New returns the pages of the account area.
 func New(deps Deps) (*Pages, error) {
 	secure := func(*http.Request) bool { return strings.HasPrefix(deps.PublicURL, "https://") }
-	p := &Pages{
-		deps: deps, home: accountPath,
-		entrance: entrance{lifetime: sessionLifetime},
-		session:  cookie{"postern_session", "/", http.SameSiteLaxMode, secure},
-		browser:  cookie{"postern_browser", "/", http.SameSiteLaxMode, secure},
-		origins:  http.NewCrossOriginProtection(),
-		flowKey:  deps.Key.Derive("page flows"), formKey: deps.Key.Derive("page forms"),
-		assets: newAssets(deps.Brand, "", stylesheet),
-	}
+	common := site.Deps{SignIn: deps.SignIn, Tokens: deps.Tokens, Key: deps.Key, Brand: deps.Brand, Clock: deps.Clock}
+	p := &Pages{deps: deps, Site: site.New(common, site.Config{
+		Home:            accountPath,
+		KeyLabel:        "page",
+		Cookies:         site.Cookies{Prefix: "postern_", SameSite: http.SameSiteLaxMode, Secure: secure},
+		Admit:           func(tokens.Identity) error { return nil },
+		SessionLifetime: sessionLifetime,
+		Words: site.Words{
+			SignInTo:      "your " + deps.Brand.Name + " account",
+			HomeName:      "your account",
+			AddressNote:   "No password needed.",
+			BadLinkAdvice: "Go back to the application and try again. If it keeps happening, pass these details on to whoever runs it.",
+		},
+	})}
 	// A proxy may rewrite Host, which is all that an Origin would otherwise be compared with.
-	if err := p.origins.AddTrustedOrigin(deps.PublicURL); err != nil {
+	if err := p.TrustOrigin(deps.PublicURL); err != nil {
 		return nil, fmt.Errorf("public_url: %w", err)
 	}
 	return p, nil
@@ -84,36 +76,21 @@ func New(deps Deps) (*Pages, error) {
 
 // Mount adds the routes.
 func (p *Pages) Mount(router gin.IRouter) {
-	router.GET("/", p.Handle(p.enter))
-	p.mountSignIn(router)
+	router.GET("/", p.Handle(p.index))
+	p.MountSignIn(router)
 	p.mountAccount(router)
 	if p.deps.Approvals != nil {
 		p.mountApprovals(router)
 	}
 }
 
-// Handle adapts a handler whose errors are shown as the error page.
-func (p *Pages) Handle(handler web.Handler) gin.HandlerFunc {
-	return web.Renderer(p.fail).Handle(func(c *gin.Context) error {
-		protect(c, stays)
-		return handler(c)
-	})
-}
-
-func (p *Pages) enter(c *gin.Context) error {
+func (p *Pages) index(c *gin.Context) error {
 	_, signedIn, err := p.Visitor(c)
 	switch {
 	case err != nil:
 		return err
 	case signedIn:
-		return redirect(c, p.home)
+		return site.Redirect(c, accountPath)
 	}
-	return redirect(c, signInPath)
-}
-
-// redirect sends the browser to a local path, exactly as it is given.
-func redirect(c *gin.Context, path string) error {
-	c.Header("Location", path)
-	c.Status(http.StatusSeeOther)
-	return nil
+	return site.Redirect(c, site.SignInPath)
 }

@@ -1,0 +1,80 @@
+package console
+
+import (
+	"context"
+	"net/url"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/postern-id/postern/admin"
+	"github.com/postern-id/postern/handlers/internal/site"
+	"github.com/postern-id/postern/oauth"
+	"github.com/postern-id/postern/tokens"
+	"github.com/postern-id/postern/tokens/scope"
+)
+
+const (
+	groupsPath  = consolePath + "/groups"
+	clientsPath = consolePath + "/clients"
+)
+
+type groupsView struct {
+	visit
+	listing[admin.Group]
+}
+
+type clientsView struct {
+	visit
+	listing[oauth.Client]
+}
+
+var (
+	groupsPage  = newPage[groupsView]("groups")
+	clientsPage = newPage[clientsView]("clients")
+)
+
+func (k console) mountAccess(routes gin.IRouter) {
+	routes.GET("/groups", k.get(k.groups))
+	routes.POST("/groups", k.post(k.saveGroup, k.groups))
+	routes.POST("/groups/delete", k.post(k.deleteGroup, k.groups))
+	routes.GET("/clients", k.get(k.clients))
+	routes.POST("/clients/invalidate", k.post(k.setClientActive(false, "invalidated"), k.clients))
+	routes.POST("/clients/reactivate", k.post(k.setClientActive(true, "reactivated"), k.clients))
+}
+
+func (k console) groups(c *gin.Context, v visit) error {
+	groups, err := k.admin.Groups(c.Request.Context(), v.Query.Get("after"), pageSize+1)
+	if err != nil {
+		return err
+	}
+	page := paged(groupsPath, v.Query, groups, func(group admin.Group) string { return group.Name })
+	return groupsPage.Show(k.Site, c, k.frame(c, v, "groups"), groupsView{v, page})
+}
+
+func (k console) saveGroup(ctx context.Context, _ *gin.Context, _ tokens.Identity, form url.Values) (string, error) {
+	granted, err := scope.Parse(form.Get("scope"))
+	if err != nil {
+		return "", err
+	}
+	return backTo(groupsPath, form, "group"), k.admin.SaveGroup(ctx, form.Get("name"), granted)
+}
+
+func (k console) deleteGroup(ctx context.Context, _ *gin.Context, _ tokens.Identity, form url.Values) (string, error) {
+	return backTo(groupsPath, form, "ungrouped"), site.IgnoreNotFound(k.admin.DeleteGroup(ctx, form.Get("group")))
+}
+
+func (k console) clients(c *gin.Context, v visit) error {
+	clients, err := k.admin.Clients(c.Request.Context(), v.Query.Get("after"), pageSize+1)
+	if err != nil {
+		return err
+	}
+	page := paged(clientsPath, v.Query, clients, func(client oauth.Client) string { return client.ID })
+	return clientsPage.Show(k.Site, c, k.frame(c, v, "clients"), clientsView{v, page})
+}
+
+func (k console) setClientActive(active bool, notice string) deed {
+	return func(ctx context.Context, _ *gin.Context, _ tokens.Identity, form url.Values) (string, error) {
+		_, err := k.admin.SetClientActive(ctx, form.Get("client"), active)
+		return backTo(clientsPath, form, notice), err
+	}
+}

@@ -1,0 +1,125 @@
+// Package console serves the admin console: the pages on which administrators manage users, groups, clients and seats.
+package console
+
+import (
+	"context"
+	"embed"
+	"net/http"
+	"net/url"
+	"time"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/postern-id/postern/admin"
+	"github.com/postern-id/postern/handlers/internal/site"
+	"github.com/postern-id/postern/handlers/internal/web"
+	"github.com/postern-id/postern/internal/fault"
+	"github.com/postern-id/postern/tokens"
+)
+
+const consolePath = "/admin"
+
+var (
+	//go:embed templates
+	templates embed.FS
+	//go:embed assets/console.css
+	stylesheet string
+)
+
+// Deps are what the console's sign-in calls and shows.
+type Deps = site.Deps
+
+// console is the site for administrators.
+type console struct {
+	*site.Site
+	admin *admin.Service
+	clock func() time.Time
+}
+
+// Mount adds the admin console. It shares no cookie or key with the
+// account pages, because a browser sends a host's cookies to all of its ports.
+func Mount(router gin.IRouter, deps Deps, service *admin.Service) {
+	k := console{admin: service, clock: deps.Clock, Site: site.New(deps, siteConfig())}
+
+	home := k.Handle(func(c *gin.Context) error { return site.Redirect(c, consolePath) })
+	router.GET("/", home)
+	router.GET(consolePath+"/", home)
+	routes := router.Group(consolePath)
+	k.MountSignIn(routes)
+	routes.POST("/sign-out", k.HandleForm(k.signOut))
+	k.mountOverview(routes)
+	k.mountUsers(routes)
+	k.mountAccess(routes)
+	routes.GET("/audit", k.get(k.auditEvents))
+}
+
+// overHTTPS believes anyone who says so: a lie only makes the liar's own cookies stricter.
+func overHTTPS(r *http.Request) bool {
+	return r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https"
+}
+
+func (k console) signOut(c *gin.Context, who tokens.Identity, _ url.Values) error {
+	if err := k.SignOut(c, who); err != nil {
+		return err
+	}
+	return site.Redirect(c, consolePath+site.SignInPath)
+}
+
+func newPage[V any](name string) site.Page[V] { return site.NewPage[V](templates, "shell", name) }
+
+// visit is what every page of the console knows.
+type visit struct {
+	Who   tokens.Identity
+	Query url.Values
+	// Typed is the form that was just refused, if one was, and Problem says why.
+	Typed           url.Values
+	Problem, Notice string
+	status          int
+}
+
+// Field returns what a field shows: what was typed into it before a refusal, or else the stored value.
+func (v visit) Field(name, stored string) string {
+	if v.Typed.Has(name) {
+		return v.Typed.Get(name)
+	}
+	return stored
+}
+
+// screen shows a page of the console.
+type screen func(c *gin.Context, v visit) error
+
+func (k console) get(show screen) gin.HandlerFunc {
+	return k.HandleSignedIn(func(c *gin.Context, who tokens.Identity) error {
+		query, err := web.ParseForm(c.Request.URL.RawQuery)
+		if err != nil {
+			return err
+		}
+		return show(c, visit{Who: who, Query: query, Notice: notices[query.Get("done")]})
+	})
+}
+
+// deed makes the change that a form asks for, and returns the page to go on to.
+// The context names the administrator for the audit trail.
+type deed func(ctx context.Context, c *gin.Context, who tokens.Identity, form url.Values) (next string, err error)
+
+// post adapts a deed. A refusal is shown on the page that has the form.
+func (k console) post(do deed, from screen) gin.HandlerFunc {
+	return k.HandleForm(func(c *gin.Context, who tokens.Identity, form url.Values) error {
+		next, err := do(web.Context(c, who.UserID), c, who, form)
+		switch {
+		case err == nil:
+			return site.Redirect(c, next)
+		case fault.CodeOf(err) == "":
+			return err
+		}
+		v := visit{Who: who, Typed: form}
+		v.status, v.Problem = site.FormError(c, err)
+		return from(c, v)
+	})
+}
+
+func (k console) frame(c *gin.Context, v visit, section string) site.Frame {
+	around := k.FormFrame(c, v.Who, site.SameOrigin)
+	around.Status, around.Section = v.status, section
+	return around
+}

@@ -1,0 +1,61 @@
+package site
+
+import (
+	"net/http"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/postern-id/postern/handlers/internal/web"
+	"github.com/postern-id/postern/internal/fault"
+)
+
+type errorView struct{ Heading, Advice, Detail, RequestID string }
+
+var errorPage = NewPage[errorView](templates, "error")
+
+// showError shows a refusal as the error page.
+func (p *Site) showError(c *gin.Context, refusal *fault.Error) {
+	status := web.Status(refusal.Code)
+	view := errorView{Advice: inWords(refusal), RequestID: web.RequestID(c)}
+	switch status {
+	case http.StatusForbidden:
+		view.Heading = "That was not allowed"
+	case http.StatusNotFound:
+		view.Heading = "Nothing is here"
+	case http.StatusTooManyRequests:
+		view.Heading = "Too many attempts"
+	case http.StatusServiceUnavailable, http.StatusInternalServerError:
+		view.Heading = "Something went wrong"
+	default:
+		// The detail is for the application's developer. It may quote the link, so it is not shown as our own words.
+		view.Heading, view.Detail = "This link does not work", refusal.Detail
+		view.Advice = p.config.Words.BadLinkAdvice
+	}
+	if errorPage.Show(p, c, Frame{Status: status}, view) != nil {
+		web.WriteProblem(c, refusal)
+	}
+}
+
+// FormError returns the status of a form that is shown again, and the words beside its field. Without a problem both are zero.
+func FormError(c *gin.Context, problem error) (status int, words string) {
+	if problem == nil {
+		return 0, ""
+	}
+	refusal := web.Refusal(c, problem)
+	if refusal.Code == fault.InvalidCode {
+		return http.StatusBadRequest, inWords(refusal) // A 401 would have to offer HTTP authentication.
+	}
+	return web.Status(refusal.Code), inWords(refusal)
+}
+
+// inWords puts a refusal to a person.
+func inWords(refusal *fault.Error) string {
+	switch refusal.Code {
+	case fault.Unavailable:
+		return "The service is not available just now. Please try again in a moment."
+	case fault.RateLimited:
+		return sentence(refusal.Detail) + " You can try again in " + Duration(refusal.RetryAfter) + "."
+	default:
+		return sentence(refusal.Detail)
+	}
+}

@@ -1,0 +1,87 @@
+package site
+
+import (
+	"crypto/hmac"
+	"encoding/base64"
+	"net/url"
+	"time"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/postern-id/postern/handlers/internal/web"
+	"github.com/postern-id/postern/internal/fault"
+	"github.com/postern-id/postern/internal/secrets"
+	"github.com/postern-id/postern/tokens"
+)
+
+// browserLifetime is the longest that browsers keep a cookie.
+const browserLifetime = 400 * 24 * time.Hour
+
+var (
+	errCrossSite = fault.New(fault.Forbidden, "the form was sent from another site, so nothing was changed")
+	errStaleForm = fault.New(fault.Forbidden, "the page had expired, or this browser is blocking cookies; please try again")
+	errOtherUser = fault.New(fault.Forbidden, "another account has signed in since the page was opened; go back and reload it")
+)
+
+// csrfToken ties a form to the browser, and to the user, that it was shown to.
+type csrfToken struct{ User, Token string }
+
+// browserSecret returns the random value that tells this browser from others,
+// and gives it one if it has none. All tabs share it and it never changes, so
+// no tab can spoil another's form or code.
+func (p *Site) browserSecret(c *gin.Context) string {
+	secret := p.browser.read(c)
+	if secret == "" {
+		secret = secrets.Random("")
+		p.browser.write(c, secret, browserLifetime)
+	}
+	return secret
+}
+
+func (p *Site) newCSRFToken(secret, userID string) csrfToken {
+	return csrfToken{userID, base64.RawURLEncoding.EncodeToString(p.formKey.Sum([]byte(secret + "\x00" + userID)))}
+}
+
+// FormFrame is the frame of a page with forms. Who is empty on the way to signing in.
+func (p *Site) FormFrame(c *gin.Context, who tokens.Identity, forms reach) Frame {
+	return Frame{Forms: forms, CSRF: p.newCSRFToken(p.browserSecret(c), who.UserID), Email: who.Email}
+}
+
+// ReadForm returns a form that one of these pages posted. It refuses, as
+// Forbidden, one from another site or browser, or one that was shown to another user.
+func (p *Site) ReadForm(c *gin.Context) (url.Values, error) {
+	form, _, err := p.readVisitorForm(c)
+	return form, err
+}
+
+// readVisitorForm returns the visitor too, who is empty if their session has ended meanwhile.
+func (p *Site) readVisitorForm(c *gin.Context) (url.Values, tokens.Identity, error) {
+	form, err := p.readSameOrigin(c)
+	if err != nil {
+		return nil, tokens.Identity{}, err
+	}
+	if err := p.checkCSRFToken(c, form); err != nil {
+		return nil, tokens.Identity{}, err
+	}
+	who, signedIn, err := p.Visitor(c)
+	if signedIn && who.UserID != form.Get("user") {
+		return nil, tokens.Identity{}, errOtherUser
+	}
+	return form, who, err
+}
+
+func (p *Site) readSameOrigin(c *gin.Context) (url.Values, error) {
+	protect(c, SameOrigin)
+	if p.origins.Check(c.Request) != nil {
+		return nil, errCrossSite
+	}
+	return web.ReadForm(c)
+}
+
+func (p *Site) checkCSRFToken(c *gin.Context, form url.Values) error {
+	secret := p.browser.read(c)
+	if secret == "" || !hmac.Equal([]byte(form.Get("csrf")), []byte(p.newCSRFToken(secret, form.Get("user")).Token)) {
+		return errStaleForm
+	}
+	return nil
+}
