@@ -19,12 +19,12 @@ const (
 )
 
 type groupsView struct {
-	visit
+	pageState
 	listing[admin.Group]
 }
 
 type clientsView struct {
-	visit
+	pageState
 	listing[oauth.Client]
 }
 
@@ -42,13 +42,13 @@ func (k console) mountAccess(routes gin.IRouter) {
 	routes.POST("/clients/reactivate", k.post(k.setClientActive(true, "reactivated"), k.clients))
 }
 
-func (k console) groups(c *gin.Context, v visit) error {
-	groups, err := k.admin.Groups(c.Request.Context(), v.Query.Get("after"), pageSize+1)
+func (k console) groups(c *gin.Context, state pageState) error {
+	groups, err := k.admin.Groups(c.Request.Context(), state.Query.Get("after"), pageSize+1)
 	if err != nil {
 		return err
 	}
-	page := paged(groupsPath, v.Query, groups, func(group admin.Group) string { return group.Name })
-	return groupsPage.Show(k.Site, c, k.frame(c, v, "groups"), groupsView{v, page})
+	page := paged(groupsPath, state.Query, groups, func(group admin.Group) string { return group.Name })
+	return groupsPage.Show(k.Site, c, k.frame(c, state, "groups"), groupsView{state, page})
 }
 
 func (k console) saveGroup(ctx context.Context, _ *gin.Context, _ tokens.Identity, form url.Values) (string, error) {
@@ -63,16 +63,16 @@ func (k console) deleteGroup(ctx context.Context, _ *gin.Context, _ tokens.Ident
 	return backTo(groupsPath, form, "ungrouped"), site.IgnoreNotFound(k.admin.DeleteGroup(ctx, form.Get("group")))
 }
 
-func (k console) clients(c *gin.Context, v visit) error {
-	clients, err := k.admin.Clients(c.Request.Context(), v.Query.Get("after"), pageSize+1)
+func (k console) clients(c *gin.Context, state pageState) error {
+	clients, err := k.admin.Clients(c.Request.Context(), state.Query.Get("after"), pageSize+1)
 	if err != nil {
 		return err
 	}
-	page := paged(clientsPath, v.Query, clients, func(client oauth.Client) string { return client.ID })
-	return clientsPage.Show(k.Site, c, k.frame(c, v, "clients"), clientsView{v, page})
+	page := paged(clientsPath, state.Query, clients, func(client oauth.Client) string { return client.ID })
+	return clientsPage.Show(k.Site, c, k.frame(c, state, "clients"), clientsView{state, page})
 }
 
-func (k console) setClientActive(active bool, notice string) deed {
+func (k console) setClientActive(active bool, notice string) changeHandler {
 	return func(ctx context.Context, _ *gin.Context, _ tokens.Identity, form url.Values) (string, error) {
 		_, err := k.admin.SetClientActive(ctx, form.Get("client"), active)
 		return backTo(clientsPath, form, notice), err

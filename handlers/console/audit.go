@@ -74,22 +74,22 @@ type eventView struct {
 }
 
 type auditView struct {
-	visit
+	pageState
 	listing[eventView]
 	Kinds []kind
 }
 
 var auditPage = newPage[auditView]("audit")
 
-func (k console) auditEvents(c *gin.Context, v visit) error {
-	events, err := k.events(c.Request.Context(), v.Query.Get("kind"), strings.TrimSpace(v.Query.Get("user")), v.Query.Get("after"), pageSize+1)
+func (k console) auditEvents(c *gin.Context, state pageState) error {
+	events, err := k.events(c.Request.Context(), state.Query.Get("kind"), strings.TrimSpace(state.Query.Get("user")), state.Query.Get("after"), pageSize+1)
 	if fault.CodeOf(err) == fault.NotFound {
-		v.status, v.Problem = site.FormError(c, err)
+		state.status, state.Problem = site.FormError(c, err)
 	} else if err != nil {
 		return err
 	}
-	page := paged(consolePath+"/audit", v.Query, events, func(e eventView) string { return strconv.FormatInt(e.ID, 10) })
-	return auditPage.Show(k.Site, c, k.frame(c, v, "audit"), auditView{v, page, kinds})
+	page := paged(consolePath+"/audit", state.Query, events, func(e eventView) string { return strconv.FormatInt(e.ID, 10) })
+	return auditPage.Show(k.Site, c, k.frame(c, state, "audit"), auditView{state, page, kinds})
 }
 
 func (k console) events(ctx context.Context, kind, user, after string, limit int) ([]eventView, error) {

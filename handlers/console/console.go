@@ -67,59 +67,59 @@ func (k console) signOut(c *gin.Context, who tokens.Identity, _ url.Values) erro
 
 func newPage[V any](name string) site.Page[V] { return site.NewPage[V](templates, "shell", name) }
 
-// visit is what every page of the console knows.
-type visit struct {
+// pageState is what every page of the console knows.
+type pageState struct {
 	Who   tokens.Identity
 	Query url.Values
-	// Typed is the form that was just refused, if one was, and Problem says why.
-	Typed           url.Values
+	// Submitted is the form that was just refused, if one was, and Problem says why.
+	Submitted       url.Values
 	Problem, Notice string
 	status          int
 }
 
 // Field returns what a field shows: what was typed into it before a refusal, or else the stored value.
-func (v visit) Field(name, stored string) string {
-	if v.Typed.Has(name) {
-		return v.Typed.Get(name)
+func (state pageState) Field(name, stored string) string {
+	if state.Submitted.Has(name) {
+		return state.Submitted.Get(name)
 	}
 	return stored
 }
 
-// screen shows a page of the console.
-type screen func(c *gin.Context, v visit) error
+// pageHandler shows a page of the console.
+type pageHandler func(c *gin.Context, state pageState) error
 
-func (k console) get(show screen) gin.HandlerFunc {
+func (k console) get(show pageHandler) gin.HandlerFunc {
 	return k.HandleSignedIn(func(c *gin.Context, who tokens.Identity) error {
 		query, err := web.ParseForm(c.Request.URL.RawQuery)
 		if err != nil {
 			return err
 		}
-		return show(c, visit{Who: who, Query: query, Notice: notices[query.Get("done")]})
+		return show(c, pageState{Who: who, Query: query, Notice: notices[query.Get("done")]})
 	})
 }
 
-// deed makes the change that a form asks for, and returns the page to go on to.
+// changeHandler makes the change that a form asks for, and returns the page to go on to.
 // The context names the administrator for the audit trail.
-type deed func(ctx context.Context, c *gin.Context, who tokens.Identity, form url.Values) (next string, err error)
+type changeHandler func(ctx context.Context, c *gin.Context, who tokens.Identity, form url.Values) (next string, err error)
 
-// post adapts a deed. A refusal is shown on the page that has the form.
-func (k console) post(do deed, from screen) gin.HandlerFunc {
+// post adapts a changeHandler. A refusal is shown on the page that has the form.
+func (k console) post(change changeHandler, formPage pageHandler) gin.HandlerFunc {
 	return k.HandleForm(func(c *gin.Context, who tokens.Identity, form url.Values) error {
-		next, err := do(web.Context(c, who.UserID), c, who, form)
+		next, err := change(web.Context(c, who.UserID), c, who, form)
 		switch {
 		case err == nil:
 			return site.Redirect(c, next)
 		case fault.CodeOf(err) == "":
 			return err
 		}
-		v := visit{Who: who, Typed: form}
-		v.status, v.Problem = site.FormError(c, err)
-		return from(c, v)
+		state := pageState{Who: who, Submitted: form}
+		state.status, state.Problem = site.FormError(c, err)
+		return formPage(c, state)
 	})
 }
 
-func (k console) frame(c *gin.Context, v visit, section string) site.Frame {
-	around := k.FormFrame(c, v.Who, site.SameOrigin)
-	around.Status, around.Section = v.status, section
-	return around
+func (k console) frame(c *gin.Context, state pageState, section string) site.Frame {
+	frame := k.FormFrame(c, state.Who, site.SameOrigin)
+	frame.Status, frame.Section = state.status, section
+	return frame
 }

@@ -23,7 +23,7 @@ const (
 )
 
 type overviewView struct {
-	visit
+	pageState
 	Seats  seatsView
 	Chart  chart
 	Health admin.Health
@@ -44,8 +44,8 @@ func (k console) mountOverview(routes gin.IRouter) {
 	routes.POST("/seats", k.post(k.setSeatLimit, k.overview))
 }
 
-func (k console) overview(c *gin.Context, v visit) error {
-	ctx, view := c.Request.Context(), overviewView{visit: v}
+func (k console) overview(c *gin.Context, state pageState) error {
+	ctx, view := c.Request.Context(), overviewView{pageState: state}
 	days, err := k.admin.Activity(ctx, chartDays)
 	if err != nil {
 		return err
@@ -63,7 +63,7 @@ func (k console) overview(c *gin.Context, v visit) error {
 	if view.Queue, err = k.admin.MailQueue(ctx, "", queueShown); err != nil {
 		return err
 	}
-	return overviewPage.Show(k.Site, c, k.frame(c, v, "overview"), view)
+	return overviewPage.Show(k.Site, c, k.frame(c, state, "overview"), view)
 }
 
 // setSeatLimit takes an empty field as going back to the setting.

@@ -38,12 +38,12 @@ func (p person) Initial() string {
 }
 
 type usersView struct {
-	visit
+	pageState
 	listing[person]
 }
 
 type userView struct {
-	visit
+	pageState
 	Person      person
 	Detail      admin.UserDetail
 	Self, Admin bool
@@ -70,8 +70,8 @@ func (k console) mountUsers(routes gin.IRouter) {
 	routes.POST("/users/:id/addresses", k.onUser(k.changeAddresses))
 }
 
-func (k console) users(c *gin.Context, v visit) error {
-	found, err := k.admin.Users(c.Request.Context(), v.Query.Get("q"), v.Query.Get("after"), pageSize+1)
+func (k console) users(c *gin.Context, state pageState) error {
+	found, err := k.admin.Users(c.Request.Context(), state.Query.Get("q"), state.Query.Get("after"), pageSize+1)
 	if err != nil {
 		return err
 	}
@@ -79,7 +79,7 @@ func (k console) users(c *gin.Context, v visit) error {
 	for i, user := range found {
 		people[i] = person{user}
 	}
-	return usersPage.Show(k.Site, c, k.frame(c, v, "users"), usersView{v, paged(usersPath, v.Query, people, func(p person) string { return p.ID })})
+	return usersPage.Show(k.Site, c, k.frame(c, state, "users"), usersView{state, paged(usersPath, state.Query, people, func(p person) string { return p.ID })})
 }
 
 func (k console) addUser(ctx context.Context, _ *gin.Context, _ tokens.Identity, form url.Values) (string, error) {
@@ -91,20 +91,20 @@ func toUser(user admin.UserDetail, notice string) string {
 	return usersPath + "/" + user.ID + "?done=" + notice
 }
 
-func (k console) user(c *gin.Context, v visit) error {
+func (k console) user(c *gin.Context, state pageState) error {
 	ctx := c.Request.Context()
 	user, err := k.admin.User(ctx, c.Param("id"))
 	if err != nil {
 		return err
 	}
 	view := userView{
-		visit: v, Person: person{user.User}, Detail: user, Self: user.ID == v.Who.UserID, Admin: user.HeldScope.Names(scope.Admin),
-		OwnGroups: strings.Join(ownGroups(user), " "), Devices: k.DeviceViews(user.Devices, v.Who),
+		pageState: state, Person: person{user.User}, Detail: user, Self: user.ID == state.Who.UserID, Admin: user.HeldScope.Names(scope.Admin),
+		OwnGroups: strings.Join(ownGroups(user), " "), Devices: k.DeviceViews(user.Devices, state.Who),
 	}
 	if view.Events, err = k.events(ctx, "", user.ID, "", userEvents); err != nil {
 		return err
 	}
-	return userPage.Show(k.Site, c, k.frame(c, v, "users"), view)
+	return userPage.Show(k.Site, c, k.frame(c, state, "users"), view)
 }
 
 func ownGroups(user admin.UserDetail) []string {

@@ -34,24 +34,24 @@ type addressView struct {
 var addressPage = NewPage[addressView](templates, "address")
 
 // MountSignIn adds the sign-in pages and the assets to a router for the site's root.
-func (p *Site) MountSignIn(router gin.IRouter) {
-	router.GET(assetsPath+":name", web.Handle(p.assets.serve))
-	router.GET(SignInPath, p.Handle(p.begin))
-	router.POST(SignInPath, p.Handle(p.posted(p.takeAddress)))
-	router.GET(codePath, p.Handle(p.linked(p.awaitingCode(p.askForCode))))
-	router.POST(codePath, p.Handle(p.posted(p.awaitingCode(p.takeCode))))
-	router.POST("/signin/resend", p.Handle(p.posted(p.awaitingCode(p.resend))))
-	router.GET("/signin/address", p.Handle(p.linked(p.changeAddress)))
+func (s *Site) MountSignIn(router gin.IRouter) {
+	router.GET(assetsPath+":name", web.Handle(s.assets.serve))
+	router.GET(SignInPath, s.Handle(s.startSignIn))
+	router.POST(SignInPath, s.Handle(s.flowFromForm(s.submitAddress)))
+	router.GET(codePath, s.Handle(s.flowFromQuery(s.awaitingCode(s.askForCode))))
+	router.POST(codePath, s.Handle(s.flowFromForm(s.awaitingCode(s.submitCode))))
+	router.POST("/signin/resend", s.Handle(s.flowFromForm(s.awaitingCode(s.resend))))
+	router.GET("/signin/address", s.Handle(s.flowFromQuery(s.changeAddress)))
 }
 
 // step handles one request of a flow, with its query or form.
-type step func(c *gin.Context, f flow, given url.Values) error
+type step func(c *gin.Context, f flow, values url.Values) error
 
-// linked adapts a step whose flow is in the query.
-func (p *Site) linked(next step) web.Handler {
+// flowFromQuery adapts a step whose flow is in the query.
+func (s *Site) flowFromQuery(next step) web.Handler {
 	return func(c *gin.Context) error {
 		query := c.Request.URL.Query()
-		f, err := p.open(query.Get("flow"))
+		f, err := s.open(query.Get("flow"))
 		if err != nil {
 			return err
 		}
@@ -59,91 +59,91 @@ func (p *Site) linked(next step) web.Handler {
 	}
 }
 
-// posted adapts a step whose flow is in a form. If the browser has lost its
+// flowFromForm adapts a step whose flow is in a form. If the browser has lost its
 // cookie, the user starts again but keeps the way back to their application.
-func (p *Site) posted(next step) web.Handler {
+func (s *Site) flowFromForm(next step) web.Handler {
 	return func(c *gin.Context) error {
-		form, err := p.readSameOrigin(c)
+		form, err := s.readSameOrigin(c)
 		if err != nil {
 			return err
 		}
-		stale := p.checkCSRFToken(c, form)
-		switch f, err := p.open(form.Get("flow")); {
+		stale := s.checkCSRFToken(c, form)
+		switch f, err := s.open(form.Get("flow")); {
 		case err != nil:
 			return cmp.Or(stale, err)
 		case stale != nil:
-			return p.askForAddress(c, f, cmp.Or(form.Get("email"), f.Email), stale)
+			return s.askForAddress(c, f, cmp.Or(form.Get("email"), f.Email), stale)
 		default:
 			return next(c, f, form)
 		}
 	}
 }
 
-func (p *Site) begin(c *gin.Context) error {
-	next := cmp.Or(c.Query("next"), p.config.Home)
-	_, signedIn, err := p.Visitor(c)
+func (s *Site) startSignIn(c *gin.Context) error {
+	next := cmp.Or(c.Query("next"), s.config.Home)
+	_, signedIn, err := s.Visitor(c)
 	if err = cmp.Or(CheckLocal(next), err); err != nil {
 		return err
 	}
 	if signedIn {
 		return Redirect(c, next)
 	}
-	return p.askForAddress(c, flow{Next: next}, "", nil)
+	return s.askForAddress(c, flow{Next: next}, "", nil)
 }
 
 // SignIn shows the address page, even to a visitor who is signed in. The right code then leads to prompt.Next.
-func (p *Site) SignIn(c *gin.Context, prompt SignInPrompt) error {
-	who, _, err := p.Visitor(c)
+func (s *Site) SignIn(c *gin.Context, prompt SignInPrompt) error {
+	who, _, err := s.Visitor(c)
 	if err = cmp.Or(CheckLocal(prompt.Next), err); err != nil {
 		return err
 	}
 	hint, _ := accounts.ParseAddress(prompt.Email)
 	f := flow{Next: prompt.Next, Application: prompt.Application, Session: who.TokenID}
-	return p.askForAddress(c, f, cmp.Or(hint.String(), who.Email), nil)
+	return s.askForAddress(c, f, cmp.Or(hint.String(), who.Email), nil)
 }
 
-func (p *Site) changeAddress(c *gin.Context, f flow, _ url.Values) error {
-	if !p.startedHere(c, f) {
+func (s *Site) changeAddress(c *gin.Context, f flow, _ url.Values) error {
+	if !s.startedHere(c, f) {
 		f.Email = ""
 	}
-	return p.askForAddress(c, f, f.Email, nil)
+	return s.askForAddress(c, f, f.Email, nil)
 }
 
 // askForAddress shows the address page, with the problem beside its field if there is one.
-func (p *Site) askForAddress(c *gin.Context, f flow, typed string, problem error) error {
-	around := p.FormFrame(c, tokens.Identity{}, SameOrigin)
-	view := addressView{Flow: p.seal(flow{Next: f.Next, Application: f.Application, Session: f.Session}), Application: f.Application, Email: typed}
-	around.Status, view.Problem = FormError(c, problem)
+func (s *Site) askForAddress(c *gin.Context, f flow, typed string, problem error) error {
+	frame := s.FormFrame(c, tokens.Identity{}, SameOrigin)
+	view := addressView{Flow: s.seal(flow{Next: f.Next, Application: f.Application, Session: f.Session}), Application: f.Application, Email: typed}
+	frame.Status, view.Problem = FormError(c, problem)
 	if fault.CodeOf(problem) == fault.RateLimited {
-		view.CodeFlow = p.seal(f)
+		view.CodeFlow = s.seal(f)
 	}
-	return addressPage.Show(p, c, around, view)
+	return addressPage.Show(s, c, frame, view)
 }
 
-func (p *Site) takeAddress(c *gin.Context, f flow, form url.Values) error {
+func (s *Site) submitAddress(c *gin.Context, f flow, form url.Values) error {
 	f.Email = form.Get("email")
-	f, err := p.sendCode(c, f)
+	f, err := s.sendCode(c, f)
 	if err != nil {
-		return p.askForAddress(c, f, form.Get("email"), err)
+		return s.askForAddress(c, f, form.Get("email"), err)
 	}
-	return p.goToCode(c, f)
+	return s.goToCode(c, f)
 }
 
 // sendCode mails a code that only this browser can use. The flow that it
 // returns knows the wait for the next one, also if that is why it failed.
-func (p *Site) sendCode(c *gin.Context, f flow) (flow, error) {
+func (s *Site) sendCode(c *gin.Context, f flow) (flow, error) {
 	address, err := accounts.ParseAddress(f.Email)
 	if err != nil {
 		return f, err
 	}
-	f.Email, f.Challenge = address.String(), pkce.Of(p.browser.read(c))
-	sent, err := p.deps.SignIn.RequestCode(web.Context(c, ""), signin.Request{
+	f.Email, f.Challenge = address.String(), pkce.Of(s.browser.read(c))
+	sent, err := s.deps.SignIn.RequestCode(web.Context(c, ""), signin.Request{
 		Address: address, Challenge: f.Challenge, AcceptLanguage: c.GetHeader("Accept-Language"), Client: web.Network(c),
-		AccountsOnly: p.config.AccountsOnly,
+		AccountsOnly: s.config.AccountsOnly,
 	})
 	if refusal, ok := errors.AsType[*fault.Error](err); ok {
 		sent.ResendIn = refusal.RetryAfter
 	}
-	f.CodeLength, f.ResendAt, f.Resent = cmp.Or(sent.CodeLength, f.CodeLength), p.deps.Clock().Add(sent.ResendIn).UnixMilli(), false
+	f.CodeLength, f.ResendAt, f.Resent = cmp.Or(sent.CodeLength, f.CodeLength), s.deps.Clock().Add(sent.ResendIn).UnixMilli(), false
 	return f, err
 }

@@ -33,80 +33,80 @@ type codeView struct {
 
 var codePage = NewPage[codeView](templates, "code")
 
-func (p *Site) startedHere(c *gin.Context, f flow) bool {
-	return f.Challenge != "" && f.Challenge == pkce.Of(p.browser.read(c))
+func (s *Site) startedHere(c *gin.Context, f flow) bool {
+	return f.Challenge != "" && f.Challenge == pkce.Of(s.browser.read(c))
 }
 
 // awaitingCode runs a step only while this browser still has to give its code.
-func (p *Site) awaitingCode(next step) step {
-	return func(c *gin.Context, f flow, given url.Values) error {
-		if !p.startedHere(c, f) {
-			return p.askForAddress(c, f, "", errOtherBrowser)
+func (s *Site) awaitingCode(next step) step {
+	return func(c *gin.Context, f flow, values url.Values) error {
+		if !s.startedHere(c, f) {
+			return s.askForAddress(c, f, "", errOtherBrowser)
 		}
-		who, signedIn, err := p.Visitor(c)
+		who, signedIn, err := s.Visitor(c)
 		if err != nil {
-			return p.showCode(c, f, err)
+			return s.showCode(c, f, err)
 		}
 		// Another tab has used the code. A session from before the flow does not count: a fresh sign-in was asked for.
 		if signedIn && who.Email == f.Email && who.TokenID != f.Session {
 			return Redirect(c, f.Next)
 		}
-		return next(c, f, given)
+		return next(c, f, values)
 	}
 }
 
 // goToCode gives the code page a URL of its own where it can, because a phone
 // may reload the page when its user comes back from their mail.
-func (p *Site) goToCode(c *gin.Context, f flow) error {
-	if location := p.config.Root + codePath + "?flow=" + p.seal(f); len(location) <= maxLocation {
+func (s *Site) goToCode(c *gin.Context, f flow) error {
+	if location := s.config.Root + codePath + "?flow=" + s.seal(f); len(location) <= maxLocation {
 		return Redirect(c, location)
 	}
-	return p.showCode(c, f, nil)
+	return s.showCode(c, f, nil)
 }
 
-func (p *Site) askForCode(c *gin.Context, f flow, _ url.Values) error { return p.showCode(c, f, nil) }
+func (s *Site) askForCode(c *gin.Context, f flow, _ url.Values) error { return s.showCode(c, f, nil) }
 
-func (p *Site) showCode(c *gin.Context, f flow, problem error) error {
-	around := p.FormFrame(c, tokens.Identity{}, AnyOrigin)
+func (s *Site) showCode(c *gin.Context, f flow, problem error) error {
+	frame := s.FormFrame(c, tokens.Identity{}, AnyOrigin)
 	view := codeView{
-		Flow: p.seal(f), Email: f.Email, Length: f.CodeLength, Placeholder: strings.Repeat("·", f.CodeLength), Resent: f.Resent && problem == nil,
-		Wait: max(0, web.Seconds(time.UnixMilli(f.ResendAt).Sub(p.deps.Clock()))),
+		Flow: s.seal(f), Email: f.Email, Length: f.CodeLength, Placeholder: strings.Repeat("·", f.CodeLength), Resent: f.Resent && problem == nil,
+		Wait: max(0, web.Seconds(time.UnixMilli(f.ResendAt).Sub(s.deps.Clock()))),
 	}
-	around.Status, view.Problem = FormError(c, problem)
-	return codePage.Show(p, c, around, view)
+	frame.Status, view.Problem = FormError(c, problem)
+	return codePage.Show(s, c, frame, view)
 }
 
-func (p *Site) resend(c *gin.Context, f flow, _ url.Values) error {
-	f, err := p.sendCode(c, f)
+func (s *Site) resend(c *gin.Context, f flow, _ url.Values) error {
+	f, err := s.sendCode(c, f)
 	if err != nil {
-		return p.showCode(c, f, err)
+		return s.showCode(c, f, err)
 	}
 	f.Resent = true
-	return p.goToCode(c, f)
+	return s.goToCode(c, f)
 }
 
-func (p *Site) takeCode(c *gin.Context, f flow, form url.Values) error {
-	switch err := p.redeem(c, f.Email, form.Get("code")); {
+func (s *Site) submitCode(c *gin.Context, f flow, form url.Values) error {
+	switch err := s.redeem(c, f.Email, form.Get("code")); {
 	case fault.CodeOf(err) == fault.InvalidScope:
 		// The account lacks the site's scope, and Admit has the words for that.
-		return cmp.Or(p.config.Admit(tokens.Identity{Email: f.Email}), err)
+		return cmp.Or(s.config.Admit(tokens.Identity{Email: f.Email}), err)
 	case err != nil:
-		return p.showCode(c, f, err)
+		return s.showCode(c, f, err)
 	}
 	return Redirect(c, f.Next)
 }
 
 // redeem trades a code for a session, which replaces the one that the browser had.
-func (p *Site) redeem(c *gin.Context, email, typed string) error {
-	earlier, wasSignedIn, err := p.Visitor(c)
+func (s *Site) redeem(c *gin.Context, email, typed string) error {
+	earlier, wasSignedIn, err := s.Visitor(c)
 	if err != nil {
 		return err
 	}
 	attempt := signin.Attempt{
-		Verifier: p.browser.read(c), Client: web.Network(c),
+		Verifier: s.browser.read(c), Client: web.Network(c),
 		Tokens: tokens.Request{
-			Scope: p.config.Scope, Lifetime: p.config.SessionLifetime,
-			DeviceID: earlier.DeviceID, DeviceName: p.config.DeviceNamePrefix + deviceName(c.Request.UserAgent()),
+			Scope: s.config.Scope, Lifetime: s.config.SessionLifetime,
+			DeviceID: earlier.DeviceID, DeviceName: s.config.DeviceNamePrefix + deviceName(c.Request.UserAgent()),
 		},
 	}
 	if attempt.Address, err = accounts.ParseAddress(email); err != nil {
@@ -115,14 +115,14 @@ func (p *Site) redeem(c *gin.Context, email, typed string) error {
 	if attempt.Code, err = signin.ParseCode(typed); err != nil {
 		return err
 	}
-	pair, err := p.deps.SignIn.Verify(web.Context(c, ""), attempt)
+	pair, err := s.deps.SignIn.Verify(web.Context(c, ""), attempt)
 	if err != nil {
 		return err
 	}
-	p.session.write(c, pair.AuthToken, pair.ExpiresIn)
+	s.session.write(c, pair.AuthToken, pair.ExpiresIn)
 	if wasSignedIn && earlier.UserID != pair.UserID {
 		// The code is spent and the earlier token is gone from the browser, so a failure here is only logged.
-		if err := p.SignOutDevice(c, earlier, earlier.DeviceID); err != nil {
+		if err := s.SignOutDevice(c, earlier, earlier.DeviceID); err != nil {
 			_ = c.Error(err)
 		}
 	}

@@ -14,9 +14,9 @@ type errorView struct{ Heading, Advice, Detail, RequestID string }
 var errorPage = NewPage[errorView](templates, "error")
 
 // showError shows a refusal as the error page.
-func (p *Site) showError(c *gin.Context, refusal *fault.Error) {
+func (s *Site) showError(c *gin.Context, refusal *fault.Error) {
 	status := web.Status(refusal.Code)
-	view := errorView{Advice: inWords(refusal), RequestID: web.RequestID(c)}
+	view := errorView{Advice: userMessage(refusal), RequestID: web.RequestID(c)}
 	switch status {
 	case http.StatusForbidden:
 		view.Heading = "That was not allowed"
@@ -29,9 +29,9 @@ func (p *Site) showError(c *gin.Context, refusal *fault.Error) {
 	default:
 		// The detail is for the application's developer. It may quote the link, so it is not shown as our own words.
 		view.Heading, view.Detail = "This link does not work", refusal.Detail
-		view.Advice = p.config.Words.BadLinkAdvice
+		view.Advice = s.config.Words.BadLinkAdvice
 	}
-	if errorPage.Show(p, c, Frame{Status: status}, view) != nil {
+	if errorPage.Show(s, c, Frame{Status: status}, view) != nil {
 		web.WriteProblem(c, refusal)
 	}
 }
@@ -43,13 +43,13 @@ func FormError(c *gin.Context, problem error) (status int, words string) {
 	}
 	refusal := web.Refusal(c, problem)
 	if refusal.Code == fault.InvalidCode {
-		return http.StatusBadRequest, inWords(refusal) // A 401 would have to offer HTTP authentication.
+		return http.StatusBadRequest, userMessage(refusal) // A 401 would have to offer HTTP authentication.
 	}
-	return web.Status(refusal.Code), inWords(refusal)
+	return web.Status(refusal.Code), userMessage(refusal)
 }
 
-// inWords puts a refusal to a person.
-func inWords(refusal *fault.Error) string {
+// userMessage puts a refusal to a person.
+func userMessage(refusal *fault.Error) string {
 	switch refusal.Code {
 	case fault.Unavailable:
 		return "The service is not available just now. Please try again in a moment."

@@ -33,20 +33,20 @@ type flow struct {
 	Resent     bool           `json:"m,omitempty"`
 }
 
-func (p *Site) seal(f flow) string {
+func (s *Site) seal(f flow) string {
 	var plain bytes.Buffer
 	encoder := json.NewEncoder(&plain)
 	encoder.SetEscapeHTML(false) // Each "&" of a query would take six bytes.
 	_ = encoder.Encode(f)        // Strings and numbers always encode.
-	return base64.RawURLEncoding.EncodeToString(p.flowKey.Seal(plain.Bytes()))
+	return base64.RawURLEncoding.EncodeToString(s.flowKey.Seal(plain.Bytes()))
 }
 
-func (p *Site) open(text string) (f flow, err error) {
+func (s *Site) open(text string) (f flow, err error) {
 	sealed, err := base64.RawURLEncoding.DecodeString(text)
 	if err != nil {
 		return f, errBadFlow
 	}
-	plain, err := p.flowKey.Open(sealed)
+	plain, err := s.flowKey.Open(sealed)
 	if err != nil || json.Unmarshal(plain, &f) != nil {
 		return f, errBadFlow
 	}

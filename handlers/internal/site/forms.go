@@ -29,58 +29,58 @@ type csrfToken struct{ User, Token string }
 // browserSecret returns the random value that tells this browser from others,
 // and gives it one if it has none. All tabs share it and it never changes, so
 // no tab can spoil another's form or code.
-func (p *Site) browserSecret(c *gin.Context) string {
-	secret := p.browser.read(c)
+func (s *Site) browserSecret(c *gin.Context) string {
+	secret := s.browser.read(c)
 	if secret == "" {
 		secret = secrets.Random("")
-		p.browser.write(c, secret, browserLifetime)
+		s.browser.write(c, secret, browserLifetime)
 	}
 	return secret
 }
 
-func (p *Site) newCSRFToken(secret, userID string) csrfToken {
-	return csrfToken{userID, base64.RawURLEncoding.EncodeToString(p.formKey.Sum([]byte(secret + "\x00" + userID)))}
+func (s *Site) newCSRFToken(secret, userID string) csrfToken {
+	return csrfToken{userID, base64.RawURLEncoding.EncodeToString(s.formKey.Sum([]byte(secret + "\x00" + userID)))}
 }
 
 // FormFrame is the frame of a page with forms. Who is empty on the way to signing in.
-func (p *Site) FormFrame(c *gin.Context, who tokens.Identity, forms reach) Frame {
-	return Frame{Forms: forms, CSRF: p.newCSRFToken(p.browserSecret(c), who.UserID), Email: who.Email}
+func (s *Site) FormFrame(c *gin.Context, who tokens.Identity, forms FormTarget) Frame {
+	return Frame{Forms: forms, CSRF: s.newCSRFToken(s.browserSecret(c), who.UserID), Email: who.Email}
 }
 
 // ReadForm returns a form that one of these pages posted. It refuses, as
 // Forbidden, one from another site or browser, or one that was shown to another user.
-func (p *Site) ReadForm(c *gin.Context) (url.Values, error) {
-	form, _, err := p.readVisitorForm(c)
+func (s *Site) ReadForm(c *gin.Context) (url.Values, error) {
+	form, _, err := s.readVisitorForm(c)
 	return form, err
 }
 
 // readVisitorForm returns the visitor too, who is empty if their session has ended meanwhile.
-func (p *Site) readVisitorForm(c *gin.Context) (url.Values, tokens.Identity, error) {
-	form, err := p.readSameOrigin(c)
+func (s *Site) readVisitorForm(c *gin.Context) (url.Values, tokens.Identity, error) {
+	form, err := s.readSameOrigin(c)
 	if err != nil {
 		return nil, tokens.Identity{}, err
 	}
-	if err := p.checkCSRFToken(c, form); err != nil {
+	if err := s.checkCSRFToken(c, form); err != nil {
 		return nil, tokens.Identity{}, err
 	}
-	who, signedIn, err := p.Visitor(c)
+	who, signedIn, err := s.Visitor(c)
 	if signedIn && who.UserID != form.Get("user") {
 		return nil, tokens.Identity{}, errOtherUser
 	}
 	return form, who, err
 }
 
-func (p *Site) readSameOrigin(c *gin.Context) (url.Values, error) {
-	protect(c, SameOrigin)
-	if p.origins.Check(c.Request) != nil {
+func (s *Site) readSameOrigin(c *gin.Context) (url.Values, error) {
+	setPageHeaders(c, SameOrigin)
+	if s.origins.Check(c.Request) != nil {
 		return nil, errCrossSite
 	}
 	return web.ReadForm(c)
 }
 
-func (p *Site) checkCSRFToken(c *gin.Context, form url.Values) error {
-	secret := p.browser.read(c)
-	if secret == "" || !hmac.Equal([]byte(form.Get("csrf")), []byte(p.newCSRFToken(secret, form.Get("user")).Token)) {
+func (s *Site) checkCSRFToken(c *gin.Context, form url.Values) error {
+	secret := s.browser.read(c)
+	if secret == "" || !hmac.Equal([]byte(form.Get("csrf")), []byte(s.newCSRFToken(secret, form.Get("user")).Token)) {
 		return errStaleForm
 	}
 	return nil

@@ -11,25 +11,25 @@ import (
 )
 
 // Handle adapts a handler whose errors are shown as the error page.
-func (p *Site) Handle(handler web.Handler) gin.HandlerFunc {
-	return web.Renderer(p.showError).Handle(func(c *gin.Context) error {
-		protect(c, SameOrigin)
+func (s *Site) Handle(handler web.Handler) gin.HandlerFunc {
+	return web.Renderer(s.showError).Handle(func(c *gin.Context) error {
+		setPageHeaders(c, SameOrigin)
 		return handler(c)
 	})
 }
 
 // HandleSignedIn adapts a page for users. Anyone else signs in first, and comes back.
-func (p *Site) HandleSignedIn(show func(*gin.Context, tokens.Identity) error) gin.HandlerFunc {
-	return p.Handle(func(c *gin.Context) error {
-		switch who, signedIn, err := p.Visitor(c); {
+func (s *Site) HandleSignedIn(show func(*gin.Context, tokens.Identity) error) gin.HandlerFunc {
+	return s.Handle(func(c *gin.Context) error {
+		switch who, signedIn, err := s.Visitor(c); {
 		case err != nil:
 			return err
 		case signedIn:
 			return show(c, who)
-		case c.Request.URL.Path == p.config.Home:
-			return Redirect(c, p.config.Root+SignInPath)
+		case c.Request.URL.Path == s.config.Home:
+			return Redirect(c, s.config.Root+SignInPath)
 		}
-		return Redirect(c, p.config.Root+SignInPath+"?next="+url.QueryEscape(c.Request.URL.RequestURI()))
+		return Redirect(c, s.config.Root+SignInPath+"?next="+url.QueryEscape(c.Request.URL.RequestURI()))
 	})
 }
 
@@ -37,14 +37,14 @@ func (p *Site) HandleSignedIn(show func(*gin.Context, tokens.Identity) error) gi
 type FormHandler func(c *gin.Context, who tokens.Identity, form url.Values) error
 
 // HandleForm adapts a form for users, which it checks as ReadForm does. Anyone else is sent to sign in.
-func (p *Site) HandleForm(handler FormHandler) gin.HandlerFunc {
-	return p.Handle(func(c *gin.Context) error {
-		form, who, err := p.readVisitorForm(c)
+func (s *Site) HandleForm(handler FormHandler) gin.HandlerFunc {
+	return s.Handle(func(c *gin.Context) error {
+		form, who, err := s.readVisitorForm(c)
 		if err != nil {
 			return err
 		}
 		if who.UserID == "" {
-			return Redirect(c, p.config.Root+SignInPath)
+			return Redirect(c, s.config.Root+SignInPath)
 		}
 		return handler(c, who, form)
 	})

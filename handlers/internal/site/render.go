@@ -37,7 +37,7 @@ func NewPage[V any](files fs.FS, names ...string) Page[V] {
 type Frame struct {
 	// Status is 200 unless it is set.
 	Status int
-	Forms  reach
+	Forms  FormTarget
 	// CSRF goes into every form. Email is the address of whoever is signed in.
 	CSRF  csrfToken
 	Email string
@@ -55,34 +55,35 @@ type document[V any] struct {
 }
 
 // Show answers with the page, as part of a site.
-func (t Page[V]) Show(p *Site, c *gin.Context, f Frame, view V) error {
+func (t Page[V]) Show(s *Site, c *gin.Context, f Frame, view V) error {
 	var body bytes.Buffer
-	if err := t().Execute(&body, document[V]{f, p.deps.Brand.Name, p.config.Root, p.config.Home, p.config.Words, p.assets, view}); err != nil {
+	if err := t().Execute(&body, document[V]{f, s.deps.Brand.Name, s.config.Root, s.config.Home, s.config.Words, s.assets, view}); err != nil {
 		return fault.New(fault.Internal, "the page could not be drawn: %v", err)
 	}
-	protect(c, f.Forms)
+	setPageHeaders(c, f.Forms)
 	c.Data(cmp.Or(f.Status, http.StatusOK), "text/html; charset=utf-8", body.Bytes())
 	return nil
 }
 
-// reach is where a page's forms may lead.
-type reach int
+// FormTarget is where a page's forms may lead.
+type FormTarget int
 
 const (
-	SameOrigin reach = iota
+	// SameOrigin is for forms that end on this site.
+	SameOrigin FormTarget = iota
 	// AnyOrigin is for forms that end at an application. Chromium holds every redirect
 	// after a post to form-action, the application's own too, so no list would be whole.
 	AnyOrigin
 )
 
-const policy = "default-src 'none'; style-src 'self'; script-src 'self'; connect-src 'self'; img-src 'self'; base-uri 'none'; frame-ancestors 'none'"
+const contentPolicy = "default-src 'none'; style-src 'self'; script-src 'self'; connect-src 'self'; img-src 'self'; base-uri 'none'; frame-ancestors 'none'"
 
-// protect sets the headers of a page.
-func protect(c *gin.Context, forms reach) {
+// setPageHeaders sets the headers of a page.
+func setPageHeaders(c *gin.Context, forms FormTarget) {
 	if forms == AnyOrigin {
-		c.Header("Content-Security-Policy", policy)
+		c.Header("Content-Security-Policy", contentPolicy)
 	} else {
-		c.Header("Content-Security-Policy", policy+"; form-action 'self'")
+		c.Header("Content-Security-Policy", contentPolicy+"; form-action 'self'")
 	}
 	c.Header("X-Frame-Options", "DENY")
 	c.Header("X-Content-Type-Options", "nosniff")

@@ -44,8 +44,8 @@ func (k cookie) write(c *gin.Context, value string, lifetime time.Duration) {
 func (k cookie) clear(c *gin.Context) { k.write(c, "", -time.Second) }
 
 // Visitor returns who is signed in to this browser, if anyone. An error means that this is not known.
-func (p *Site) Visitor(c *gin.Context) (who tokens.Identity, signedIn bool, err error) {
-	who, err = p.deps.Tokens.Validate(p.session.read(c))
+func (s *Site) Visitor(c *gin.Context) (who tokens.Identity, signedIn bool, err error) {
+	who, err = s.deps.Tokens.Validate(s.session.read(c))
 	// Neither a client nor a device with a narrow token may turn it into the whole account.
 	if fault.CodeOf(err) == fault.InvalidToken || who.Narrowed {
 		return tokens.Identity{}, false, nil
@@ -53,34 +53,34 @@ func (p *Site) Visitor(c *gin.Context) (who tokens.Identity, signedIn bool, err 
 	if err != nil {
 		return who, false, err
 	}
-	if signedIn = p.config.Admit(who) == nil; !signedIn {
+	if signedIn = s.config.Admit(who) == nil; !signedIn {
 		who = tokens.Identity{}
 	}
 	return who, signedIn, nil
 }
 
 // SignOut ends the browser's session and clears its cookie. It writes no body.
-func (p *Site) SignOut(c *gin.Context, who tokens.Identity) error {
-	protect(c, SameOrigin)
-	if err := p.SignOutDevice(c, who, who.DeviceID); err != nil {
+func (s *Site) SignOut(c *gin.Context, who tokens.Identity) error {
+	setPageHeaders(c, SameOrigin)
+	if err := s.SignOutDevice(c, who, who.DeviceID); err != nil {
 		return err
 	}
-	p.session.clear(c)
+	s.session.clear(c)
 	return nil
 }
 
 // SignOutEverywhere ends all of the user's sessions and clears the browser's cookie. It writes no body.
-func (p *Site) SignOutEverywhere(c *gin.Context, who tokens.Identity) error {
-	if err := p.deps.Tokens.SignOutAll(web.Context(c, who.UserID), who.UserID); err != nil {
+func (s *Site) SignOutEverywhere(c *gin.Context, who tokens.Identity) error {
+	if err := s.deps.Tokens.SignOutAll(web.Context(c, who.UserID), who.UserID); err != nil {
 		return err
 	}
-	p.session.clear(c)
+	s.session.clear(c)
 	return nil
 }
 
 // SignOutDevice ends one of the user's devices, if it is still there.
-func (p *Site) SignOutDevice(c *gin.Context, who tokens.Identity, deviceID string) error {
-	return IgnoreNotFound(p.deps.Tokens.SignOut(web.Context(c, who.UserID), who.UserID, deviceID))
+func (s *Site) SignOutDevice(c *gin.Context, who tokens.Identity, deviceID string) error {
+	return IgnoreNotFound(s.deps.Tokens.SignOut(web.Context(c, who.UserID), who.UserID, deviceID))
 }
 
 // IgnoreNotFound takes it as a success that what was to be removed is not there, as after a second click.

@@ -98,4 +98,4 @@ func New(deps Deps, config Config) *Site {
 }
 
 // TrustOrigin accepts forms from an origin even if the request's Host is another.
-func (p *Site) TrustOrigin(origin string) error { return p.origins.AddTrustedOrigin(origin) }
+func (s *Site) TrustOrigin(origin string) error { return s.origins.AddTrustedOrigin(origin) }
