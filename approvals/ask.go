@@ -12,12 +12,8 @@ import (
 	"github.com/postern-id/postern/internal/fault"
 )
 
-const (
-	// briefCheck is how long a request waits for its verdict before it goes out without one.
-	briefCheck = time.Second
-	// Checking is the verdict until the domain has answered.
-	Checking attest.Verdict = "checking"
-)
+// checkTimeout is how long a request waits for its verdict before it goes out without one.
+const checkTimeout = time.Second
 
 // New sends a site's request to the person that it names. One that has
 // expired is only recorded, and one that names nobody ends in an error.
@@ -26,27 +22,34 @@ func (s *Service) New(ctx context.Context, site Site, id string, request Request
 	if err = cmp.Or(err, request.check(s.deps.DB.Now())); err != nil {
 		return Entry{}, err
 	}
-	asked := row{Entry: Entry{ID: id, Request: request}, ClientID: site.ClientID, Verdict: attest.Unknown}
-	// Trying the limits first spares the domain a fetch for a request that nobody will see.
-	if err := s.deps.DB.View(ctx, func(tx *database.Tx) error { return s.admit(tx, &asked) }); err != nil {
+	r := row{Entry: Entry{ID: id, Request: request}, ClientID: site.ClientID, Verdict: attest.Unknown}
+	check := domainCheck{ClientID: site.ClientID, Ship: site.Ship, Turf: request.Turf}
+	err = s.deps.DB.View(ctx, func(tx *database.Tx) (err error) {
+		if check.Life, err = s.deps.Registry.Life(tx, site.Ship); err != nil {
+			return err
+		}
+		// Trying the limits first spares the domain a fetch for a request that nobody will see.
+		return s.admit(tx, &r)
+	})
+	if err != nil {
 		return Entry{}, err
 	}
-	if asked.UserID != "" {
-		brief, cancel := context.WithTimeout(ctx, briefCheck)
+	if r.UserID != "" {
+		checkCtx, cancel := context.WithTimeout(ctx, checkTimeout)
 		defer cancel()
-		asked.Verdict = s.check(brief, site.Ship, request.Turf)
+		r.Verdict = s.check(checkCtx, check)
 	}
-	err = s.write(ctx, func(tx *database.Tx) error { return s.store(tx, &asked) })
-	return asked.Entry, err
-}
-
-// check returns the verdict on a domain, or Checking if ctx ends first or the database fails.
-func (s *Service) check(ctx context.Context, ship, turf string) attest.Verdict {
-	verdict, err := s.deps.Registry.Check(ctx, ship, turf)
-	if err != nil || ctx.Err() != nil {
-		return Checking
-	}
-	return verdict
+	err = s.write(ctx, func(tx *database.Tx) error {
+		replaced, err := s.keyReplaced(tx, check)
+		if err != nil {
+			return err
+		}
+		if replaced {
+			r.Verdict = Checking
+		}
+		return s.store(tx, &r)
+	})
+	return r.Entry, err
 }
 
 // admit finds whom a request is to be shown to, and refuses a duplicate or one too many.

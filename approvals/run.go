@@ -1,14 +1,10 @@
 package approvals
 
 import (
-	"cmp"
 	"context"
 	"sync"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
-	"github.com/postern-id/postern/approvals/attest"
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/jobs"
 )
@@ -69,36 +65,6 @@ func (s *Service) expire(ctx context.Context) error {
 		rows, err := overdue(tx)
 		for i := range rows {
 			rows[i].move(tx, Expired)
-		}
-		return err
-	})
-}
-
-// finishChecks gives a verdict to the requests whose domain was slow to answer.
-// Any replica may, so none is left without one when the first has died.
-func (s *Service) finishChecks(ctx context.Context) error {
-	var domains []struct{ ClientID, Ship, Turf string }
-	err := s.deps.DB.View(ctx, func(tx *database.Tx) error {
-		return tx.ORM().Table("approval_requests r").Distinct("r.client_id", "ships.ship", "r.turf").
-			Joins("JOIN ships ON ships.client_id = r.client_id").Where("pending AND verdict = ?", Checking).Limit(16).Find(&domains).Error
-	})
-	var checks errgroup.Group
-	for _, d := range domains {
-		checks.Go(func() error { return s.setVerdict(ctx, d.ClientID, d.Turf, s.check(ctx, d.Ship, d.Turf)) })
-	}
-	return cmp.Or(err, checks.Wait())
-}
-
-func (s *Service) setVerdict(ctx context.Context, clientID, turf string, verdict attest.Verdict) error {
-	if verdict == Checking {
-		return nil
-	}
-	return s.write(ctx, func(tx *database.Tx) error {
-		var rows []row
-		err := tx.ORM().Where("pending AND verdict = ? AND client_id = ? AND turf = ?", Checking, clientID, turf).Find(&rows).Error
-		for _, r := range rows {
-			tx.Exec(`UPDATE approval_requests SET verdict = ? WHERE id = ?`, string(verdict), r.ID)
-			r.log(tx, verdictEvent)
 		}
 		return err
 	})
