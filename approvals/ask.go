@@ -40,6 +40,9 @@ func (s *Service) New(ctx context.Context, site Site, id string, request Request
 		r.Verdict = s.check(checkCtx, check)
 	}
 	err = s.write(ctx, func(tx *database.Tx) error {
+		if err := site.checkNotRevoked(tx); err != nil {
+			return err
+		}
 		replaced, err := s.keyReplaced(tx, check)
 		if err != nil {
 			return err
@@ -110,6 +113,13 @@ func (s *Service) store(tx *database.Tx, r *row) error {
 }
 
 // Cancel withdraws one of a site's requests.
-func (s *Service) Cancel(ctx context.Context, site Site, id string) (Entry, error) {
-	return s.conclude(ctx, id, clause.Eq{Column: "client_id", Value: site.ClientID}, Aborted)
+func (s *Service) Cancel(ctx context.Context, site Site, id string) (entry Entry, err error) {
+	err = s.write(ctx, func(tx *database.Tx) (err error) {
+		if err := site.checkNotRevoked(tx); err != nil {
+			return err
+		}
+		entry, err = s.conclude(tx, id, clause.Eq{Column: "client_id", Value: site.ClientID}, Aborted)
+		return err
+	})
+	return entry, err
 }

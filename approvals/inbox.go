@@ -77,7 +77,7 @@ func (r *row) unlessStale(tx *database.Tx, next Result) (Result, error) {
 }
 
 // Answer approves or denies a request that is addressed to the user.
-func (s *Service) Answer(ctx context.Context, userID, id string, approve bool) (Entry, error) {
+func (s *Service) Answer(ctx context.Context, userID, id string, approve bool) (entry Entry, err error) {
 	if userID == "" {
 		return Entry{}, errNoRequest
 	}
@@ -85,5 +85,9 @@ func (s *Service) Answer(ctx context.Context, userID, id string, approve bool) (
 	if approve {
 		final = Yes
 	}
-	return s.conclude(ctx, id, clause.Eq{Column: "user_id", Value: userID}, final)
+	err = s.write(ctx, func(tx *database.Tx) (err error) {
+		entry, err = s.conclude(tx, id, clause.Eq{Column: "user_id", Value: userID}, final)
+		return err
+	})
+	return entry, err
 }

@@ -19,6 +19,20 @@ import (
 type Site struct {
 	ClientID string `json:"client_id"`
 	Ship     string `json:"ship"`
+
+	// revokedAt is when the client had last been revoked as it authenticated, in Unix milliseconds.
+	revokedAt int64
+}
+
+// checkNotRevoked refuses a site that was disabled or given a new secret after it authenticated.
+// It takes no lock: a revocation leaves stored requests alone, so it has none to miss.
+func (site Site) checkNotRevoked(tx *database.Tx) error {
+	var unchanged int64
+	err := tx.ORM().Table("clients").Where("id = ? AND revoked_at = ?", site.ClientID, site.revokedAt).Count(&unchanged).Error
+	if err == nil && unchanged == 0 {
+		return fault.New(fault.Unavailable, "the client has just been changed; try again")
+	}
+	return err
 }
 
 // SiteKey is a site and the revision of its key.
@@ -46,7 +60,7 @@ func (s *Service) Authenticate(ctx context.Context, given oauth.Credentials) (Si
 	if err != nil {
 		return Site{}, err
 	}
-	return database.Read(ctx, s.deps.DB, func(tx *database.Tx) (Site, error) { return siteOf(tx, client.ID) })
+	return database.Read(ctx, s.deps.DB, func(tx *database.Tx) (Site, error) { return siteOf(tx, client) })
 }
 
 // SiteBySecret returns the one site whose client has the given secret.
@@ -55,16 +69,16 @@ func (s *Service) SiteBySecret(ctx context.Context, secret string) (Site, error)
 	if err != nil {
 		return Site{}, err
 	}
-	site, err := database.Read(ctx, s.deps.DB, func(tx *database.Tx) (Site, error) { return siteOf(tx, client.ID) })
+	site, err := database.Read(ctx, s.deps.DB, func(tx *database.Tx) (Site, error) { return siteOf(tx, client) })
 	if errors.Is(err, errNoSite) {
 		return site, fault.New(fault.InvalidClient, "%v", err)
 	}
 	return site, err
 }
 
-func siteOf(tx *database.Tx, clientID string) (Site, error) {
-	site := Site{ClientID: clientID}
-	found, err := tx.Query(`SELECT ship FROM ships WHERE client_id = ?`, clientID).Scan(&site.Ship)
+func siteOf(tx *database.Tx, client oauth.Client) (Site, error) {
+	site := Site{ClientID: client.ID, revokedAt: client.RevokedAt().UnixMilli()}
+	found, err := tx.Query(`SELECT ship FROM ships WHERE client_id = ?`, client.ID).Scan(&site.Ship)
 	if !found {
 		return site, cmp.Or(err, error(errNoSite))
 	}
@@ -91,7 +105,7 @@ func (s *Service) AddSite(ctx context.Context, clientID, ship string, public Pub
 		}
 		s.deps.Trail.Record(tx, audit.Event{Kind: audit.ShipNamed, Subject: clientID, Detail: ship})
 		life, err := s.deps.Registry.AddKey(tx, ship, ed25519.PublicKey(public))
-		return SiteKey{Site{clientID, ship}, life}, err
+		return SiteKey{Site{ClientID: clientID, Ship: ship}, life}, err
 	})
 }
 
@@ -112,11 +126,12 @@ func (s *Service) Sites(ctx context.Context, after string, limit int) ([]SiteKey
 // ReplaceKey gives a site's key its next life. Its manifests count as outdated
 // until they have new proofs, so its pending requests are checked again.
 func (s *Service) ReplaceKey(ctx context.Context, clientID string, public PublicKey) (key SiteKey, err error) {
-	if _, err := s.deps.OAuth.Client(clientID); err != nil {
+	client, err := s.deps.OAuth.Client(clientID)
+	if err != nil {
 		return key, err
 	}
 	err = s.write(ctx, func(tx *database.Tx) (err error) {
-		if key.Site, err = siteOf(tx, clientID); errors.Is(err, errNoSite) {
+		if key.Site, err = siteOf(tx, client); errors.Is(err, errNoSite) {
 			return fault.New(fault.NotFound, "%v", err)
 		} else if err != nil {
 			return err

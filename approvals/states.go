@@ -78,29 +78,26 @@ var errNoRequest = fault.New(fault.NotFound, "there is no request with that id")
 
 // conclude gives a final state to the request with that id, if its owner column has the given value.
 // Repeating a conclusion is harmless, and any other after the first is a Conflict.
-func (s *Service) conclude(ctx context.Context, id string, owner clause.Eq, final Result) (Entry, error) {
+func (s *Service) conclude(tx *database.Tx, id string, owner clause.Eq, final Result) (Entry, error) {
 	id, err := parseID(id)
 	if err != nil {
 		return Entry{}, errNoRequest
 	}
-	var found row
-	err = s.write(ctx, func(tx *database.Tx) error {
-		if read := tx.ORM().Where("id = ?", id).Where(owner).Find(&found); read.RowsAffected == 0 {
-			return cmp.Or(read.Error, error(errNoRequest))
+	var r row
+	if read := tx.ORM().Where("id = ?", id).Where(owner).Find(&r); read.Error != nil || read.RowsAffected == 0 {
+		return Entry{}, cmp.Or(read.Error, error(errNoRequest))
+	}
+	before, target := r.Result, final
+	if final != Aborted {
+		if target, err = r.unlessStale(tx, final); err != nil {
+			return Entry{}, err
 		}
-		before, towards := found.Result, final
-		if final != Aborted {
-			if towards, err = found.unlessStale(tx, final); err != nil {
-				return err
-			}
-		}
-		if found.move(tx, towards); found.Result != final {
-			return database.CommitAnyway(fault.New(fault.Conflict, "the request has ended already, as %q", found.Result))
-		}
-		if before != final && final != Aborted {
-			s.deps.Trail.Record(tx, audit.Event{Kind: audit.ApprovalAnswered, UserID: found.UserID, Subject: found.Request.Turf, Detail: string(final) + " to " + id})
-		}
-		return nil
-	})
-	return found.Entry, err
+	}
+	if r.move(tx, target); r.Result != final {
+		return r.Entry, database.CommitAnyway(fault.New(fault.Conflict, "the request has ended already, as %q", r.Result))
+	}
+	if before != final && final != Aborted {
+		s.deps.Trail.Record(tx, audit.Event{Kind: audit.ApprovalAnswered, UserID: r.UserID, Subject: r.Request.Turf, Detail: string(final) + " to " + id})
+	}
+	return r.Entry, nil
 }

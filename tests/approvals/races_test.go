@@ -20,6 +20,7 @@ import (
 	"github.com/postern-id/postern/cmd/postern/app"
 	"github.com/postern-id/postern/configs"
 	"github.com/postern-id/postern/internal/database"
+	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/internal/testkit"
 	"github.com/postern-id/postern/oauth"
 	h "github.com/postern-id/postern/tests/harness"
@@ -121,4 +122,21 @@ func TestSlowCheckIsRepeatedIfTheKeyIsReplacedBeforeItIsStored(t *testing.T) {
 		commit()
 		w.wantVerdict(id, attest.OK)
 	})
+}
+
+func TestSiteRevokedAfterItAuthenticatedChangesNothing(t *testing.T) {
+	for name, revocation := range map[string]h.JSON{"disabled": {"active": false}, "new secret": {"rotate_secret": true}} {
+		t.Run(name, func(t *testing.T) {
+			each(t, func(t *testing.T, w world) {
+				pending, site := w.ask(), w.authenticate()
+				w.p.Public.Bearer(h.AdminSecret).Do("PATCH", "/v1/clients/"+w.site.ID, revocation).Want(200)
+
+				h.Equal(t, "the refusal to ask", fault.CodeOf(w.askOn(w.p.Server.App, site, uuid.NewString())), fault.Unavailable)
+				_, err := w.p.Server.Approvals.Cancel(t.Context(), site, pending)
+				h.Equal(t, "the refusal to cancel", fault.CodeOf(err), fault.Unavailable)
+				h.Equal(t, "requests", w.p.Count("approval_requests"), 1)
+				h.Equal(t, "cancelled requests", w.p.Count("approval_requests WHERE result = 'abort'"), 0)
+			})
+		})
+	}
 }
