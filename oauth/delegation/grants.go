@@ -55,7 +55,7 @@ func (s *Service) ClientGrant(scopeText string) oauth.Grant {
 		if err != nil {
 			return oauth.Issued{}, err
 		}
-		return s.issue(ctx, client, claims{Subject: client.ID, Scope: wanted, GrantType: oauth.ClientCredentials})
+		return s.issue(ctx, client, tokenClients{caller, caller}, claims{Scope: wanted, GrantType: oauth.ClientCredentials})
 	}}
 }
 
@@ -67,14 +67,14 @@ func (s *Service) PromotionGrant(assertion, scopeText string) oauth.Grant {
 		if err != nil || wanted.IsEmpty() || assertion == "" {
 			return oauth.Issued{}, cmp.Or(err, fault.Invalid("assertion and scope are required"))
 		}
-		token, offered, err := s.open(ctx, assertion)
+		token, err := s.open(ctx, assertion)
 		if errors.Is(err, errBadToken) {
 			return oauth.Issued{}, fault.New(fault.InvalidGrant, "the assertion is not a live token of this service")
 		} else if err != nil {
 			return oauth.Issued{}, err
 		}
 		client, err := database.Read(ctx, s.db, func(tx *database.Tx) (Resource, error) {
-			delegated, err := delegatedRights(tx, caller.ID, rights, offered)
+			delegated, err := delegatedRights(tx, caller.ID, rights, token.rights)
 			if err != nil {
 				return Resource{}, err
 			}
@@ -83,7 +83,7 @@ func (s *Service) PromotionGrant(assertion, scopeText string) oauth.Grant {
 		if err != nil {
 			return oauth.Issued{}, err
 		}
-		return s.issue(ctx, client, claims{Subject: caller.ID, Scope: wanted, GrantType: JWTBearer, Delegate: true})
+		return s.issue(ctx, client, tokenClients{token.clients.client, caller}, claims{Scope: wanted, GrantType: JWTBearer, Delegate: true})
 	}}
 }
 
@@ -144,19 +144,18 @@ func serviceOf(tx *database.Tx, clientID string) (Resource, error) {
 	return service, err
 }
 
-func (s *Service) issue(ctx context.Context, client Resource, token claims) (issued oauth.Issued, err error) {
-	// Its expiry is all that tells a token's age, so it must show as later than any revocation, even in the same second.
-	now := s.db.Now().Unix()
-	for _, id := range slices.Compact([]string{client.ID, token.Subject}) {
-		party, err := s.clients.Client(id)
-		if err != nil {
-			return issued, err
-		}
-		now = max(now, party.RevokedAt().Unix()+1)
+// issue signs a token for a service, unless one of its clients has been revoked since it was checked.
+func (s *Service) issue(ctx context.Context, service Resource, checked tokenClients, token claims) (issued oauth.Issued, err error) {
+	issued.ExpiresAt = checked.expiry(s.db.Now())
+	current, err := s.loadClients(checked.client.ID, checked.bearer.ID)
+	if err != nil {
+		return issued, err
 	}
-	issued.ExpiresAt = time.Unix(now, 0).Add(lifetime)
+	if current.revocations() != checked.revocations() {
+		return issued, fault.New(fault.Unavailable, "the client has just been changed; try again")
+	}
 	token.Expiry, token.Issuer, token.Audience = issued.ExpiresAt.Unix(), s.clients.Issuer(), s.clients.Issuer()+VerifyPath
-	token.Client = clientClaim{client.ID, client.ServiceType, client.OrganisationID}
-	issued.AuthToken, err = keys.Sign(ctx, s.keys, token)
+	token.Subject, token.Client = checked.bearer.ID, clientClaim{service.ID, service.ServiceType, service.OrganisationID}
+	issued.AuthToken, err = keys.SignWithHeader(ctx, s.keys, token, keys.Header{revocationsHeader: checked.revocations()})
 	return issued, err
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"slices"
 
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/fault"
@@ -13,30 +12,37 @@ import (
 
 var errBadToken = errors.New("the token is not a live one of this service")
 
-// open returns the claims and rights of a token that is signed, has not expired, and whose clients have not been revoked since.
-func (s *Service) open(ctx context.Context, text string) (claims, []right, error) {
-	token, err := keys.Verify[claims](ctx, s.keys, text)
+// liveToken is a token that is signed, has not expired, and whose clients have not been revoked since it was issued.
+type liveToken struct {
+	claims
+	rights  []right
+	clients tokenClients
+}
+
+// open returns the live token that a text holds, or errBadToken.
+func (s *Service) open(ctx context.Context, text string) (liveToken, error) {
+	token, header, err := keys.VerifyWithHeader[claims](ctx, s.keys, text)
 	if err != nil && !errors.Is(err, keys.ErrNotSigned) {
-		return token, nil, err
+		return liveToken{}, err
 	}
 	_, rights, malformed := parseScope(token.Scope.String())
 	if err != nil || malformed != nil || token.Audience != s.clients.Issuer()+VerifyPath || s.db.Now().Unix() >= token.Expiry {
-		return token, nil, errBadToken
+		return liveToken{}, errBadToken
 	}
-	for _, id := range slices.Compact([]string{token.Client.ID, token.Subject}) {
-		if client, err := s.clients.Client(id); err != nil && fault.CodeOf(err) == "" {
-			return token, nil, err
-		} else if !client.Active || token.Expiry <= client.RevokedAt().Add(lifetime).Unix() {
-			return token, nil, errBadToken
-		}
+	clients, err := s.loadClients(token.Client.ID, token.Subject)
+	if err != nil && fault.CodeOf(err) == "" {
+		return liveToken{}, err
 	}
-	return token, rights, nil
+	if err != nil || clients.revoked(token, header) {
+		return liveToken{}, errBadToken
+	}
+	return liveToken{token, rights, clients}, nil
 }
 
 // Verify tells a service whether a token may have the wanted access to it or,
 // if a resource is named, to that repository of its.
 func (s *Service) Verify(ctx context.Context, callerID, text, resourceID string, wanted Access) (bool, error) {
-	token, rights, err := s.open(ctx, text)
+	token, err := s.open(ctx, text)
 	if errors.Is(err, errBadToken) {
 		return false, nil
 	} else if err != nil {
@@ -53,7 +59,7 @@ func (s *Service) Verify(ctx context.Context, callerID, text, resourceID string,
 				}
 			}
 		}
-		return permits(rights, wanted, parties{found[callerID], found[cmp.Or(resourceID, callerID)], found[token.Client.ID], found[token.Subject]}), nil
+		return permits(token.rights, wanted, parties{found[callerID], found[cmp.Or(resourceID, callerID)], found[token.Client.ID], found[token.Subject]}), nil
 	})
 }
 

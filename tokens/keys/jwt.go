@@ -25,8 +25,16 @@ func (r *Ring) Public(ctx context.Context) (set jose.JSONWebKeySet, err error) {
 	return set, err
 }
 
+// Header holds parameters of a JWT's signed header, beyond those that every JWT has.
+type Header map[string]string
+
 // Sign returns a JWT with the given claims, signed with RS256.
 func Sign[Claims any](ctx context.Context, r *Ring, claims Claims) (string, error) {
+	return SignWithHeader(ctx, r, claims, nil)
+}
+
+// SignWithHeader is Sign for a JWT with more parameters in its header.
+func SignWithHeader[Claims any](ctx context.Context, r *Ring, claims Claims, header Header) (string, error) {
 	keys, err := r.List(ctx)
 	if err != nil {
 		return "", err
@@ -36,8 +44,11 @@ func Sign[Claims any](ctx context.Context, r *Ring, claims Claims) (string, erro
 	if err != nil {
 		return "", err
 	}
-	signer, err := jose.NewSigner(jose.SigningKey{Algorithm: jose.RS256, Key: jose.JSONWebKey{Key: private, KeyID: key.ID}},
-		new(jose.SignerOptions).WithType("JWT"))
+	options := new(jose.SignerOptions).WithType("JWT")
+	for name, value := range header {
+		options.WithHeader(jose.HeaderKey(name), value)
+	}
+	signer, err := jose.NewSigner(jose.SigningKey{Algorithm: jose.RS256, Key: jose.JSONWebKey{Key: private, KeyID: key.ID}}, options)
 	if err != nil {
 		return "", err
 	}
@@ -55,16 +66,28 @@ func Sign[Claims any](ctx context.Context, r *Ring, claims Claims) (string, erro
 // Verify returns the claims of a JWT that Sign made, or ErrNotSigned. It checks
 // none of them: the caller must, and so tell its own kind of token from others.
 func Verify[Claims any](ctx context.Context, r *Ring, text string) (claims Claims, err error) {
+	claims, _, err = VerifyWithHeader[Claims](ctx, r, text)
+	return claims, err
+}
+
+// VerifyWithHeader is Verify, and also returns the parameters of the header.
+func VerifyWithHeader[Claims any](ctx context.Context, r *Ring, text string) (claims Claims, header Header, err error) {
 	token, err := jose.ParseSignedCompact(text, []jose.SignatureAlgorithm{jose.RS256})
 	if err != nil {
-		return claims, ErrNotSigned
+		return claims, nil, ErrNotSigned
 	}
 	set, err := r.Public(ctx)
 	if err != nil {
-		return claims, err
+		return claims, nil, err
 	}
 	if payload, err := token.Verify(set); err != nil || json.Unmarshal(payload, &claims) != nil {
-		return claims, ErrNotSigned
+		return claims, nil, ErrNotSigned
 	}
-	return claims, nil
+	header = Header{}
+	for name, value := range token.Signatures[0].Protected.ExtraHeaders {
+		if value, ok := value.(string); ok {
+			header[string(name)] = value
+		}
+	}
+	return claims, header, nil
 }
