@@ -49,6 +49,8 @@ func (s *Service) DeleteOrganisation(ctx context.Context, id string) error {
 		lockRegister(tx)
 		if err := checkOrganisation(tx, id); fault.CodeOf(err) != "" {
 			return fault.New(fault.NotFound, "there is no organisation with that id")
+		} else if err != nil {
+			return err
 		}
 		s.trail.Record(tx, audit.Event{Kind: audit.ResourceDeleted, Subject: id, Detail: "organisation"})
 		if err := checkUnused(tx, "organisation_id", id); err != nil {

@@ -112,8 +112,11 @@ func (s *Service) AddRepository(ctx context.Context, repository Resource) (Resou
 		if fault.CodeOf(err) != "" || err == nil && !host.isService() {
 			return fault.Invalid("service_id must be the id of the service that hosts the repository")
 		}
+		if err != nil {
+			return err
+		}
 		repository.ServiceID = host.ID
-		return cmp.Or(err, s.add(tx, &repository))
+		return s.add(tx, &repository)
 	})
 	return repository, err
 }
@@ -150,6 +153,7 @@ func (s *Service) SetRules(ctx context.Context, id string, rules []Rule) (Resour
 		return Resource{}, fault.Invalid("rules is required, as a list")
 	}
 	return database.Write(ctx, s.db, func(tx *database.Tx) (Resource, error) {
+		lockRegister(tx)
 		r, err := find(tx, id)
 		r.Rules = rules
 		if err = cmp.Or(err, r.checkRules()); err != nil {

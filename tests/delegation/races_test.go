@@ -1,11 +1,14 @@
 package delegation_test
 
 import (
+	"context"
 	"encoding/json"
 	"testing"
 	"time"
 
+	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/fault"
+	"github.com/postern-id/postern/internal/testkit"
 	"github.com/postern-id/postern/oauth"
 	h "github.com/postern-id/postern/tests/harness"
 	"github.com/postern-id/postern/tokens/keys"
@@ -65,5 +68,36 @@ func TestTokenWithNoRevocationsHeaderIsJudgedByItsAge(t *testing.T) {
 		hub.wantAccess(hub.host, token, "5678", "r")
 		rotate()
 		hub.wantAccess(hub.host, token, "5678", "")
+	})
+}
+
+// whileDeleting sends a request while a deletion from the register is uncommitted, and returns its reply.
+func (hub hub) whileDeleting(rows string, request func() h.Reply) h.Reply {
+	db, reply := hub.p.Server.DB, make(chan h.Reply, 1)
+	ctx, cancel := context.WithTimeout(hub.t.Context(), time.Minute)
+	defer cancel()
+	h.Must(hub.t, db.Transact(ctx, func(tx *database.Tx) error {
+		tx.Lock("resources")
+		_, err := tx.Change("DELETE FROM " + rows)
+		go func() { reply <- request() }()
+		if db.Postgres() { // On SQLite the request's transaction cannot begin until this one ends.
+			testkit.Eventually(hub.t, "the request to wait for a lock", func() bool {
+				return hub.p.Count("pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'") > 0
+			})
+		}
+		return err
+	}))
+	return <-reply
+}
+
+func TestNothingIsSavedUnderWhatIsBeingDeleted(t *testing.T) {
+	each(t, func(_ *testing.T, hub hub) {
+		hub.whileDeleting("resources WHERE id = '5678'", func() h.Reply { return hub.rules("5678", "all  r") }).WantProblem(404, "not_found")
+		hub.whileDeleting("resources WHERE id = 'host'", func() h.Reply {
+			return hub.admin.Post("/v1/admin/repositories", h.JSON{"organisation_id": "acme", "service_id": "host"})
+		}).WantProblem(400, "invalid_request", "service_id")
+		hub.whileDeleting("organisations WHERE id = 'store'", func() h.Reply {
+			return hub.admin.Post("/v1/admin/services", h.JSON{"organisation_id": "store", "service_type": "external"})
+		}).WantProblem(400, "invalid_request", "organisation_id")
 	})
 }
