@@ -8,6 +8,7 @@ import (
 	"gorm.io/gorm/clause"
 
 	"github.com/postern-id/postern/approvals/attest"
+	"github.com/postern-id/postern/internal/budget"
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/fault"
 )
@@ -22,7 +23,7 @@ func (s *Service) New(ctx context.Context, site Site, id string, request Request
 	if err = cmp.Or(err, request.check(s.deps.DB.Now())); err != nil {
 		return Entry{}, err
 	}
-	r := row{Entry: Entry{ID: id, Request: request}, ClientID: site.ClientID, Verdict: attest.Unknown}
+	r := requestRow{Entry: Entry{ID: id, Request: request}, ClientID: site.ClientID, Verdict: attest.Unknown}
 	check := domainCheck{ClientID: site.ClientID, Ship: site.Ship, Turf: request.Turf}
 	err = s.deps.DB.View(ctx, func(tx *database.Tx) (err error) {
 		if check.Life, err = s.deps.Registry.Life(tx, site.Ship); err != nil {
@@ -56,45 +57,65 @@ func (s *Service) New(ctx context.Context, site Site, id string, request Request
 }
 
 // admit finds whom a request is to be shown to, and refuses a duplicate or one too many.
-func (s *Service) admit(tx *database.Tx, r *row) (err error) {
+func (s *Service) admit(tx *database.Tx, r *requestRow) (err error) {
 	if r.UserID = ""; r.Request.Expire > tx.Now.UnixMilli() {
-		if r.UserID, err = addressee(tx, r.Request.Ship); err != nil {
+		if r.UserID, err = recipient(tx, r.Request.Ship); err != nil {
 			return err
 		}
 	}
-	var duplicate bool
-	var ofSite, ofPerson, recent, oldest int64
-	window := s.settings.Prompts.Per
-	if r.UserID == "" {
-		window = time.Hour
+	var duplicates int64
+	if err := tx.ORM().Model(&requestRow{}).Where("id = ?", r.ID).Count(&duplicates).Error; err != nil {
+		return err
 	}
-	since := tx.Now.Add(-window).UnixMilli()
-	// The sums walk the pending requests and one person's recent ones, never a site's whole history.
-	_, err = tx.Query(`SELECT EXISTS (SELECT 1 FROM approval_requests WHERE id = ?), waiting.*, lately.* FROM
-		(SELECT count(*) FILTER (WHERE client_id = ?), count(*) FILTER (WHERE client_id = ? AND user_id = ?)
-			FROM approval_requests WHERE pending AND expire > ?) waiting,
-		(SELECT count(*) FILTER (WHERE client_id = ?), coalesce(min(created_at) FILTER (WHERE client_id = ?), 0)
-			FROM approval_requests WHERE user_id = ? AND created_at > ?) lately`,
-		r.ID, r.ClientID, r.ClientID, r.UserID, tx.Now.UnixMilli(), r.ClientID, r.ClientID, r.UserID, since,
-	).Scan(&duplicate, &ofSite, &ofPerson, &recent, &oldest)
+	if duplicates > 0 {
+		return fault.New(fault.Conflict, "there is a request with that id already")
+	}
+	if err := s.checkPendingLimits(tx, r); err != nil {
+		return err
+	}
+	return s.checkRateLimit(tx, r)
+}
+
+func (s *Service) checkPendingLimits(tx *database.Tx, r *requestRow) error {
+	var pending struct{ OfSite, OfPerson int }
+	// With the site in FILTER and not in WHERE, this reads the pending requests and never the site's whole history.
+	err := tx.ORM().Model(&requestRow{}).Where("pending AND expire > ?", tx.Now.UnixMilli()).
+		Select("count(*) FILTER (WHERE client_id = ?) AS of_site, count(*) FILTER (WHERE client_id = ? AND user_id = ?) AS of_person",
+			r.ClientID, r.ClientID, r.UserID).Find(&pending).Error
 	switch {
 	case err != nil:
 		return err
-	case duplicate:
-		return fault.New(fault.Conflict, "there is a request with that id already")
-	case ofSite >= int64(s.settings.MaxPendingPerSite):
+	case pending.OfSite >= s.settings.MaxPendingPerSite:
 		return fault.Wait(0, "this site has too many pending requests")
-	case r.UserID != "" && ofPerson >= int64(s.settings.MaxPendingPerPerson):
+	case r.UserID != "" && pending.OfPerson >= s.settings.MaxPendingPerPerson:
 		return fault.Wait(0, "this person has too many pending requests from this site; cancel one first")
-	case r.UserID != "" && !s.settings.Prompts.Off() && recent >= s.settings.Prompts.Count:
-		return fault.Wait(time.Duration(oldest-since)*time.Millisecond, "this site has asked this person too often")
-	case r.UserID == "" && recent >= int64(s.settings.MaxPendingPerSite):
-		return fault.Wait(time.Duration(oldest-since)*time.Millisecond, "too many of this site's requests named nobody or had expired")
 	}
 	return nil
 }
 
-func (s *Service) store(tx *database.Tx, r *row) error {
+// checkRateLimit limits a site's recent requests to one person, or those that reach nobody.
+func (s *Service) checkRateLimit(tx *database.Tx, r *requestRow) error {
+	limit, refusal := s.settings.Prompts, "this site has asked this person too often"
+	if r.UserID == "" {
+		limit = budget.Rate{Count: int64(s.settings.MaxPendingPerSite), Per: time.Hour}
+		refusal = "too many of this site's requests named nobody or had expired"
+	}
+	if limit.Off() {
+		return nil
+	}
+	var recent struct{ Count, Oldest int64 }
+	since := tx.Now.Add(-limit.Per).UnixMilli()
+	// With the site in FILTER and not in WHERE, this reads only the person's recent requests.
+	err := tx.ORM().Model(&requestRow{}).Where("user_id = ? AND created_at > ?", r.UserID, since).
+		Select("count(*) FILTER (WHERE client_id = ?) AS count, coalesce(min(created_at) FILTER (WHERE client_id = ?), 0) AS oldest",
+			r.ClientID, r.ClientID).Find(&recent).Error
+	if err == nil && recent.Count >= limit.Count {
+		return fault.Wait(time.Duration(recent.Oldest-since)*time.Millisecond, refusal)
+	}
+	return err
+}
+
+func (s *Service) store(tx *database.Tx, r *requestRow) error {
 	if err := s.admit(tx, r); err != nil {
 		return err
 	}
@@ -106,8 +127,11 @@ func (s *Service) store(tx *database.Tx, r *row) error {
 	if err := tx.ORM().Create(r).Error; err != nil {
 		return err
 	}
-	if r.log(tx, entryEvent); r.UserID == "" {
-		r.move(tx, Failed)
+	if err := logEvents(tx, entryEvent, r); err != nil {
+		return err
+	}
+	if r.UserID == "" {
+		return r.move(tx, Failed)
 	}
 	return nil
 }

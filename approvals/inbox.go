@@ -11,7 +11,7 @@ import (
 	"github.com/postern-id/postern/oauth"
 )
 
-// Prompt is a request as its addressee sees it.
+// Prompt is a request as its recipient sees it.
 type Prompt struct {
 	Entry
 	// Site is the name of the client that asks.
@@ -22,27 +22,29 @@ type Prompt struct {
 // Inbox returns a user's pending requests, oldest first, and tells their sites that they have arrived.
 func (s *Service) Inbox(ctx context.Context, userID string) ([]Prompt, error) {
 	// due returns the pending requests, and the state that each is to be in once it has been shown.
-	due := func(tx *database.Tx) (rows []row, towards []Result, err error) {
+	due := func(tx *database.Tx) (rows []requestRow, targets []Result, err error) {
 		err = tx.ORM().Where("user_id = ? AND pending AND expire > ?", userID, tx.Now.UnixMilli()).Order("created_at, id").Find(&rows).Error
-		towards = make([]Result, len(rows))
+		targets = make([]Result, len(rows))
 		for i := 0; i < len(rows) && err == nil; i++ {
-			towards[i], err = rows[i].unlessStale(tx, Got)
+			targets[i], err = rows[i].unlessStale(tx, Got)
 		}
-		return rows, towards, err
+		return rows, targets, err
 	}
-	var rows []row
-	var towards []Result
+	var rows []requestRow
+	var targets []Result
 	err := s.deps.DB.View(ctx, func(tx *database.Tx) (err error) {
-		rows, towards, err = due(tx)
+		rows, targets, err = due(tx)
 		return err
 	})
-	if err == nil && !slices.EqualFunc(rows, towards, func(r row, result Result) bool { return r.Result == result }) {
+	if err == nil && !slices.EqualFunc(rows, targets, func(r requestRow, result Result) bool { return r.Result == result }) {
 		err = s.write(ctx, func(tx *database.Tx) (err error) {
-			if rows, towards, err = due(tx); err != nil {
+			if rows, targets, err = due(tx); err != nil {
 				return err
 			}
 			for i := range rows {
-				rows[i].move(tx, towards[i])
+				if err := rows[i].move(tx, targets[i]); err != nil {
+					return err
+				}
 			}
 			return nil
 		})
@@ -65,8 +67,8 @@ func (s *Service) Inbox(ctx context.Context, userID string) ([]Prompt, error) {
 
 // unlessStale returns next, or Failed if the request's site has been disabled
 // or the name in it is no longer that of the person whom it was sent to.
-func (r *row) unlessStale(tx *database.Tx, next Result) (Result, error) {
-	holder, err := addressee(tx, r.Request.Ship)
+func (r *requestRow) unlessStale(tx *database.Tx, next Result) (Result, error) {
+	holder, err := recipient(tx, r.Request.Ship)
 	if err != nil || holder != r.UserID {
 		return Failed, err
 	}

@@ -41,16 +41,17 @@ type Entry struct {
 	Result  Result  `json:"result"`
 }
 
-// row is an entry as it is stored.
-type row struct {
+// requestRow is an entry as it is stored.
+type requestRow struct {
 	Entry
-	ClientID, UserID     string
-	Pending              bool
-	Verdict              attest.Verdict
-	CreatedAt, ExpiresAt int64
+	ClientID, UserID string
+	Pending          bool
+	Verdict          attest.Verdict
+	CreatedAt        int64 `gorm:"autoCreateTime:false"`
+	ExpiresAt        int64
 }
 
-func (row) TableName() string { return "approval_requests" }
+func (requestRow) TableName() string { return "approval_requests" }
 
 var uuidV4 = regexp.MustCompile(`^[0-9a-f]{8}-[0-9a-f]{4}-4[0-9a-f]{3}-[89ab][0-9a-f]{3}-[0-9a-f]{12}$`)
 

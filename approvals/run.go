@@ -9,18 +9,18 @@ import (
 	"github.com/postern-id/postern/internal/jobs"
 )
 
-// beat is how often a replica looks for what other replicas have written, and for overdue requests.
-const beat = 250 * time.Millisecond
+// pollInterval is how often a replica looks for what other replicas have written, and for overdue requests.
+const pollInterval = 250 * time.Millisecond
 
 // Run wakes watchers, expires requests and finishes slow checks, until ctx
 // ends. When nothing happens that takes a few queries a second, however many watch.
 func (s *Service) Run(ctx context.Context) {
 	var running sync.WaitGroup
 	defer running.Wait()
-	running.Go(func() { jobs.Every(ctx, 2*beat, s.deps.Log, "expiring approval requests", s.expire) })
+	running.Go(func() { jobs.Every(ctx, 2*pollInterval, s.deps.Log, "expiring approval requests", s.expire) })
 	running.Go(func() { jobs.Every(ctx, time.Second, s.deps.Log, "checking domains", s.finishChecks) })
 
-	ticker := time.NewTicker(beat)
+	ticker := time.NewTicker(pollInterval)
 	defer ticker.Stop()
 	for seen := int64(-1); ; {
 		// After a failure, the next round reads the same events again.
@@ -34,7 +34,7 @@ func (s *Service) Run(ctx context.Context) {
 	}
 }
 
-// wake signals the watchers of the events after seen, and moves seen on.
+// wake signals the watchers of the events after seen, and moves seen on. Every replica polls with it, so it is plain SQL.
 func (s *Service) wake(tx *database.Tx, seen *int64) error {
 	if *seen < 0 {
 		at, err := cursor(tx)
@@ -54,7 +54,7 @@ func (s *Service) wake(tx *database.Tx, seen *int64) error {
 }
 
 func (s *Service) expire(ctx context.Context) error {
-	overdue := func(tx *database.Tx) (rows []row, err error) {
+	overdue := func(tx *database.Tx) (rows []*requestRow, err error) {
 		err = tx.ORM().Where("pending AND expire <= ?", tx.Now.UnixMilli()).Limit(database.PurgeBatch).Find(&rows).Error
 		return rows, err
 	}
@@ -63,9 +63,9 @@ func (s *Service) expire(ctx context.Context) error {
 	}
 	return s.write(ctx, func(tx *database.Tx) error {
 		rows, err := overdue(tx)
-		for i := range rows {
-			rows[i].move(tx, Expired)
+		if err != nil {
+			return err
 		}
-		return err
+		return setResult(tx, Expired, rows...)
 	})
 }

@@ -7,7 +7,6 @@ import (
 	"encoding/hex"
 	"errors"
 
-	"github.com/postern-id/postern/accounts"
 	"github.com/postern-id/postern/approvals/attest"
 	"github.com/postern-id/postern/internal/audit"
 	"github.com/postern-id/postern/internal/database"
@@ -77,12 +76,11 @@ func (s *Service) SiteBySecret(ctx context.Context, secret string) (Site, error)
 }
 
 func siteOf(tx *database.Tx, client oauth.Client) (Site, error) {
-	site := Site{ClientID: client.ID, revokedAt: client.RevokedAt().UnixMilli()}
-	found, err := tx.Query(`SELECT ship FROM ships WHERE client_id = ?`, client.ID).Scan(&site.Ship)
-	if !found {
-		return site, cmp.Or(err, error(errNoSite))
+	ship, err := findShip(tx, "client_id", client.ID)
+	if err != nil || ship.Ship == "" {
+		return Site{}, cmp.Or(err, error(errNoSite))
 	}
-	return site, nil
+	return Site{ClientID: client.ID, Ship: ship.Ship, revokedAt: client.RevokedAt().UnixMilli()}, nil
 }
 
 // AddSite makes a confidential client a site, with its first key. A site keeps
@@ -99,8 +97,7 @@ func (s *Service) AddSite(ctx context.Context, clientID, ship string, public Pub
 		return SiteKey{}, err
 	}
 	return database.Write(ctx, s.deps.DB, func(tx *database.Tx) (SiteKey, error) {
-		added, err := tx.Change(`INSERT INTO ships (ship, client_id) VALUES (?, ?) ON CONFLICT DO NOTHING`, ship, clientID)
-		if added == 0 {
+		if added, err := addShip(tx, shipRow{Ship: ship, ClientID: &clientID}); !added {
 			return SiteKey{}, cmp.Or(err, error(fault.New(fault.Conflict, "the ship %s is taken, or the client is a site already", ship)))
 		}
 		s.deps.Trail.Record(tx, audit.Event{Kind: audit.ShipNamed, Subject: clientID, Detail: ship})
@@ -112,13 +109,8 @@ func (s *Service) AddSite(ctx context.Context, clientID, ship string, public Pub
 // Sites returns up to limit sites whose client id sorts after the given one.
 func (s *Service) Sites(ctx context.Context, after string, limit int) ([]SiteKey, error) {
 	return database.Read(ctx, s.deps.DB, func(tx *database.Tx) (sites []SiteKey, err error) {
-		err = tx.Query(`SELECT client_id, ship, (SELECT max(life) FROM ship_keys WHERE ship_keys.ship = ships.ship)
-			FROM ships WHERE client_id > ? ORDER BY client_id LIMIT ?`, after, limit).Each(func(found database.Scanner) error {
-			var site SiteKey
-			err := found.Scan(&site.ClientID, &site.Ship, &site.Life)
-			sites = append(sites, site)
-			return err
-		})
+		err = tx.ORM().Model(&shipRow{}).Select("client_id, ship, (SELECT max(life) FROM ship_keys WHERE ship_keys.ship = ships.ship) AS life").
+			Where("client_id > ?", after).Order("client_id").Limit(limit).Find(&sites).Error
 		return sites, err
 	})
 }
@@ -139,20 +131,9 @@ func (s *Service) ReplaceKey(ctx context.Context, clientID string, public Public
 		if key.Life, err = s.deps.Registry.AddKey(tx, key.Ship, ed25519.PublicKey(public)); err != nil {
 			return err
 		}
-		return withdrawVerdicts(tx, clientID)
+		return resetVerdicts(tx, clientID)
 	})
 	return key, err
-}
-
-// withdrawVerdicts leaves a site's pending requests for finishChecks to judge anew.
-func withdrawVerdicts(tx *database.Tx, clientID string) error {
-	var rows []row
-	err := tx.ORM().Where("pending AND verdict <> ? AND client_id = ?", Checking, clientID).Find(&rows).Error
-	for _, r := range rows {
-		tx.Exec(`UPDATE approval_requests SET verdict = ? WHERE id = ?`, string(Checking), r.ID)
-		r.log(tx, verdictEvent)
-	}
-	return err
 }
 
 // Proof returns the proof that a site speaks for a domain.
@@ -162,61 +143,4 @@ func (s *Service) Proof(ctx context.Context, site Site, turf string) (attest.Pro
 		return attest.Proof{}, err
 	}
 	return s.deps.Registry.Proof(ctx, site.Ship, turf)
-}
-
-// Lookup finds the user whom a call is about.
-type Lookup func(*database.Tx) (accounts.User, error)
-
-// UserShip is the name by which sites can address a user. It is empty if they have none.
-type UserShip struct {
-	Ship string `json:"ship"`
-}
-
-// ShipOf returns a user's ship name.
-func (s *Service) ShipOf(ctx context.Context, find Lookup) (UserShip, error) {
-	return database.Read(ctx, s.deps.DB, func(tx *database.Tx) (name UserShip, err error) {
-		user, err := find(tx)
-		if err == nil {
-			_, err = tx.Query(`SELECT ship FROM ships WHERE user_id = ?`, user.ID).Scan(&name.Ship)
-		}
-		return name, err
-	})
-}
-
-// NameShip gives a user a ship name by which sites can address them, or none if it is empty.
-func (s *Service) NameShip(ctx context.Context, find Lookup, ship string) (err error) {
-	if ship != "" {
-		if ship, err = attest.ParseShip(ship); err != nil {
-			return err
-		}
-	}
-	return s.deps.DB.Transact(ctx, func(tx *database.Tx) error {
-		user, err := find(tx)
-		if err != nil {
-			return err
-		}
-		s.deps.Trail.Record(tx, audit.Event{Kind: audit.ShipNamed, UserID: user.ID, Detail: ship})
-		if tx.Exec(`DELETE FROM ships WHERE user_id = ?`, user.ID); ship == "" {
-			return nil
-		}
-		if added, err := tx.Change(`INSERT INTO ships (ship, user_id) VALUES (?, ?) ON CONFLICT DO NOTHING`, ship, user.ID); added == 0 {
-			return cmp.Or(err, error(fault.New(fault.Conflict, "the ship %s is taken", ship)))
-		}
-		return nil
-	})
-}
-
-// addressee returns the id of the enabled user whom a request names, or "".
-func addressee(tx *database.Tx, name string) (string, error) {
-	var user accounts.User
-	addr, err := accounts.ParseAddress(name)
-	if err == nil {
-		user, _, err = accounts.ByAddress(tx, addr)
-	} else if _, err = tx.Query(`SELECT coalesce(user_id, '') FROM ships WHERE ship = ?`, name).Scan(&user.ID); user.ID != "" {
-		user, err = accounts.Get(tx, user.ID)
-	}
-	if user.Disabled() {
-		return "", err
-	}
-	return user.ID, err
 }

@@ -71,12 +71,20 @@ func (s *Service) finishCheck(ctx context.Context, c domainCheck) error {
 		if replaced, err := s.keyReplaced(tx, c); err != nil || replaced {
 			return err
 		}
-		var rows []row
+		var rows []*requestRow
 		err := tx.ORM().Where("pending AND verdict = ? AND client_id = ? AND turf = ?", Checking, c.ClientID, c.Turf).Find(&rows).Error
-		for _, r := range rows {
-			tx.Exec(`UPDATE approval_requests SET verdict = ? WHERE id = ?`, string(verdict), r.ID)
-			r.log(tx, verdictEvent)
+		if err != nil {
+			return err
 		}
-		return err
+		return setVerdict(tx, verdict, rows...)
 	})
+}
+
+// resetVerdicts leaves a site's pending requests for finishChecks to check again.
+func resetVerdicts(tx *database.Tx, clientID string) error {
+	var rows []*requestRow
+	if err := tx.ORM().Where("pending AND verdict <> ? AND client_id = ?", Checking, clientID).Find(&rows).Error; err != nil {
+		return err
+	}
+	return setVerdict(tx, Checking, rows...)
 }

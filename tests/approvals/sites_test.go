@@ -3,8 +3,10 @@ package approvals_test
 import (
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/postern-id/postern/approvals"
+	"github.com/postern-id/postern/approvals/attest"
 	"github.com/postern-id/postern/internal/testkit"
 	h "github.com/postern-id/postern/tests/harness"
 )
@@ -54,5 +56,25 @@ func TestReplacingAKeyChecksOnlyThatSitesPendingRequestsAgain(t *testing.T) {
 		h.Equal(t, "good verdicts", strings.Count(inbox(), `"verdict":"ok"`), 1)
 		testkit.Eventually(t, "the new verdict", func() bool { return strings.Contains(inbox(), `"site":"Example","verdict":"old"`) })
 		h.Contains(t, inbox(), `"site":"Shop","verdict":"ok"`)
+	})
+}
+
+func TestRequestsChangedTogetherAreEachLogged(t *testing.T) {
+	each(t, func(t *testing.T, w world) {
+		const requests = 501 // One more than a statement takes.
+		first := w.ask()
+		w.wantVerdict(first, attest.Unknown)
+		_, err := w.p.Server.DB.Change(t.Context(), `WITH RECURSIVE copies (n) AS (SELECT 2 UNION ALL SELECT n + 1 FROM copies WHERE n < ?)
+			INSERT INTO approval_requests (id, client_id, user_id, ship, turf, expire, time, result, pending, verdict, created_at, expires_at)
+			SELECT id || n, client_id, user_id, ship, turf, expire, time, result, pending, verdict, created_at, expires_at
+			FROM approval_requests, copies`, requests)
+		h.Must(t, err)
+
+		w.p.Internal.Bearer(h.AdminSecret).Post("/v1/admin/sites/"+w.site.ID+"/keys", nil).Want(201)
+		h.Equal(t, "requests with a verdict event", w.p.Count("(SELECT DISTINCT request_id FROM approval_events WHERE kind = 'verdict') logged"), requests)
+
+		w.p.Clock.Advance(10 * time.Minute)
+		testkit.Eventually(t, "all to expire", func() bool { return w.p.Count("approval_requests WHERE result = 'expire' AND NOT pending") == requests })
+		h.Equal(t, "events of expiry", w.p.Count("approval_events WHERE kind = 'status' AND result = 'expire'"), requests)
 	})
 }
