@@ -16,32 +16,40 @@ type Queued struct {
 	ExpiresAt time.Time `json:"expires_at"`
 }
 
+// outboxRow is a mail as it is stored. Times are Unix milliseconds.
+type outboxRow struct {
+	ID               int64
+	Sealed           []byte
+	Attempts         int
+	DueAt, ExpiresAt int64
+}
+
+func (outboxRow) TableName() string { return "outbox" }
+
 // Queued returns up to limit mails whose id is above the given one, oldest first.
 func (m *Mailer) Queued(tx *database.Tx, after int64, limit int) (mails []Queued, err error) {
-	err = tx.Query(`SELECT id, sealed, attempts, due_at, expires_at FROM outbox WHERE id > ? ORDER BY id LIMIT ?`, after, limit).
-		Each(func(row database.Scanner) error {
-			var mail Queued
-			var sealed []byte
-			var dueAt, expiresAt int64
-			err := row.Scan(&mail.ID, &sealed, &mail.Attempts, &dueAt, &expiresAt)
-			l, _ := openLetter(m.key, sealed) // A damaged row is listed with no recipient, and given up when its turn comes.
-			mail.To, mail.DueAt, mail.ExpiresAt = l.to, database.Time(dueAt), database.Time(expiresAt)
-			mails = append(mails, mail)
-			return err
-		})
-	return mails, err
+	var rows []outboxRow
+	if err := tx.ORM().Where("id > ?", after).Order("id").Limit(limit).Find(&rows).Error; err != nil {
+		return nil, err
+	}
+	for _, row := range rows {
+		l, _ := openLetter(m.key, row.Sealed) // A damaged row is listed with no recipient, and given up when its turn comes.
+		mails = append(mails, Queued{ID: row.ID, To: l.to, Attempts: row.Attempts, DueAt: database.Time(row.DueAt), ExpiresAt: database.Time(row.ExpiresAt)})
+	}
+	return mails, nil
 }
 
 // Waiting returns how many mails are in the outbox.
-func Waiting(tx *database.Tx) (count int, err error) {
-	_, err = tx.Query(`SELECT count(*) FROM outbox`).Scan(&count)
-	return count, err
+func Waiting(tx *database.Tx) (int, error) {
+	var count int64
+	err := tx.ORM().Model(&outboxRow{}).Count(&count).Error
+	return int(count), err
 }
 
 // Drop takes a mail out of the outbox, and reports whether it was there. Its code stays valid.
 func Drop(tx *database.Tx, id int64) (bool, error) {
-	dropped, err := tx.Change(`DELETE FROM outbox WHERE id = ?`, id)
-	return dropped > 0, err
+	deleted := tx.ORM().Where("id = ?", id).Delete(&outboxRow{})
+	return deleted.RowsAffected > 0, deleted.Error
 }
 
 // Prints reports whether mail goes to the terminal, and not to a relay.

@@ -26,31 +26,43 @@ type Filter struct {
 	UserID string
 }
 
+// eventRow is an Entry as it is stored, with its time in Unix milliseconds.
+type eventRow struct {
+	ID, At int64
+	Event
+	Origin
+}
+
+func (eventRow) TableName() string { return "audit_events" }
+
 // Read returns up to limit events whose id is below the given one, newest first.
 func (t *Trail) Read(ctx context.Context, filter Filter, below int64, limit int) (entries []Entry, err error) {
-	query, args := `SELECT id, at, kind, user_id, subject, detail, actor, ip, request_id FROM audit_events WHERE id < ?`, []any{below}
-	if filter.UserID != "" {
-		query, args = query+` AND user_id = ? AND user_id <> ''`, append(args, filter.UserID)
-	}
-	if filter.Kind != "" {
-		query, args = query+` AND kind = ?`, append(args, string(filter.Kind))
-	}
+	var rows []eventRow
 	err = t.db.View(ctx, func(tx *database.Tx) error {
-		return tx.Query(query+` ORDER BY id DESC LIMIT ?`, append(args, limit)...).Each(func(row database.Scanner) error {
-			var e Entry
-			var at int64
-			err := row.Scan(&e.ID, &at, (*string)(&e.Kind), &e.UserID, &e.Subject, &e.Detail, &e.Actor, &e.IP, &e.RequestID)
-			e.At = database.Time(at)
-			entries = append(entries, e)
-			return err
-		})
+		query := tx.ORM().Where("id < ?", below)
+		if filter.UserID != "" {
+			query = query.Where("user_id = ? AND user_id <> ''", filter.UserID) // The second part lets it use the partial index.
+		}
+		if filter.Kind != "" {
+			query = query.Where("kind = ?", filter.Kind)
+		}
+		return query.Order("id DESC").Limit(limit).Find(&rows).Error
 	})
-	return entries, err
+	if err != nil {
+		return nil, err
+	}
+	for _, row := range rows {
+		entries = append(entries, Entry{
+			ID: row.ID, At: database.Time(row.At), Kind: row.Kind, UserID: row.UserID, Subject: row.Subject, Detail: row.Detail,
+			Actor: row.Actor, IP: row.IP, RequestID: row.RequestID,
+		})
+	}
+	return entries, nil
 }
 
 // Count returns how many events of the kinds there are from one time up to another.
 func Count(tx *database.Tx, from, to time.Time, kinds ...Kind) (int, error) {
 	var count int64
-	err := tx.ORM().Table("audit_events").Where("kind IN ? AND at >= ? AND at < ?", kinds, from.UnixMilli(), to.UnixMilli()).Count(&count).Error
+	err := tx.ORM().Model(&eventRow{}).Where("kind IN ? AND at >= ? AND at < ?", kinds, from.UnixMilli(), to.UnixMilli()).Count(&count).Error
 	return int(count), err
 }

@@ -7,6 +7,9 @@ import (
 	"log/slog"
 	"time"
 
+	"gorm.io/gorm"
+	"gorm.io/gorm/clause"
+
 	"github.com/postern-id/postern/internal/database"
 )
 
@@ -32,12 +35,8 @@ func Every(ctx context.Context, interval time.Duration, log *slog.Logger, name s
 // IfDue calls work unless some replica is doing the named job or finished it
 // less than interval ago. If the claim is lost, the context of work ends.
 func IfDue(ctx context.Context, db *database.DB, name string, interval time.Duration, work func(context.Context) error) error {
-	now := db.Now()
-	c := claim{db: db, name: name, until: now.Add(lease).UnixMilli()}
-	won, err := db.Change(ctx, `INSERT INTO jobs (name, due_at) VALUES (?, ?)
-		ON CONFLICT (name) DO UPDATE SET due_at = excluded.due_at WHERE jobs.due_at <= ? OR jobs.due_at > ?`,
-		name, c.until, now.UnixMilli(), now.Add(interval+2*lease).UnixMilli()) // So far ahead, the interval was shortened.
-	if err != nil || won == 0 {
+	c := claim{db: db, name: name}
+	if won, err := c.acquire(ctx, interval); err != nil || !won {
 		return err
 	}
 
@@ -57,6 +56,14 @@ func IfDue(ctx context.Context, db *database.DB, name string, interval time.Dura
 	}
 }
 
+// jobRow says when a job may next be claimed, in Unix milliseconds.
+type jobRow struct {
+	Name  string
+	DueAt int64
+}
+
+func (jobRow) TableName() string { return "jobs" }
+
 // claim is a replica's hold on a job. The time that it wrote last proves it.
 type claim struct {
 	db    *database.DB
@@ -64,13 +71,32 @@ type claim struct {
 	until int64
 }
 
+// acquire claims the job if it is new or due, and reports whether it did.
+func (c *claim) acquire(ctx context.Context, interval time.Duration) (bool, error) {
+	return database.Write(ctx, c.db, func(tx *database.Tx) (bool, error) {
+		c.until = tx.Now.Add(lease).UnixMilli()
+		// A job can be due later than this only if its interval has been shortened.
+		latest := tx.Now.Add(interval + 2*lease).UnixMilli()
+		due := gorm.Expr("jobs.due_at <= ? OR jobs.due_at > ?", tx.Now.UnixMilli(), latest)
+		claimed := tx.ORM().Clauses(clause.OnConflict{
+			Columns:   []clause.Column{{Name: "name"}},
+			DoUpdates: clause.AssignmentColumns([]string{"due_at"}),
+			Where:     clause.Where{Exprs: []clause.Expression{due}},
+		}).Create(&jobRow{Name: c.name, DueAt: c.until})
+		return claimed.RowsAffected > 0, claimed.Error
+	})
+}
+
 func (c *claim) extend(ctx context.Context, by time.Duration) error {
 	until := c.db.Now().Add(by).UnixMilli()
-	held, err := c.db.Change(ctx, `UPDATE jobs SET due_at = ? WHERE name = ? AND due_at = ?`, until, c.name, c.until)
+	held, err := database.Write(ctx, c.db, func(tx *database.Tx) (bool, error) {
+		updated := tx.ORM().Model(&jobRow{}).Where("name = ? AND due_at = ?", c.name, c.until).Update("due_at", until)
+		return updated.RowsAffected > 0, updated.Error
+	})
 	if err != nil {
 		return err
 	}
-	if held == 0 {
+	if !held {
 		return errors.New("another replica took the job over")
 	}
 	c.until = until

@@ -12,6 +12,17 @@ var errWrongKey = errors.New("secrets.key is not the key that this database was 
 	"give every replica the same key (master.key in the first one's data_dir, unless it was configured), " +
 	"or set secrets.previous_key to the old key to change it")
 
+// rootID is the id of the table's only row.
+const rootID = 1
+
+// rootRow is the root key, sealed by the master key.
+type rootRow struct {
+	ID     int `gorm:"autoIncrement:false"`
+	Sealed []byte
+}
+
+func (rootRow) TableName() string { return "root_key" }
+
 // Root returns the key from which every other is derived.
 //
 // It is random, and the database holds it sealed by the master key. So a wrong
@@ -32,33 +43,41 @@ func Reseal(ctx context.Context, db *database.DB, settings Settings) error {
 	}
 	return db.Transact(ctx, func(tx *database.Tx) error {
 		material, err := openRoot(tx, settings)
-		tx.Exec(`UPDATE root_key SET sealed = ?`, NewKey([]byte(settings.Key)).Seal(material))
-		return err
+		if err != nil {
+			return err
+		}
+		return tx.ORM().Model(&rootRow{}).Where("id = ?", rootID).Update("sealed", NewKey([]byte(settings.Key)).Seal(material)).Error
 	})
 }
 
 func openRoot(tx *database.Tx, settings Settings) ([]byte, error) {
 	tx.Lock("root key")
-	var sealed []byte
-	found, err := tx.Query(`SELECT sealed FROM root_key`).Scan(&sealed)
+	root, found, err := findRoot(tx)
 	if err != nil {
 		return nil, err
 	}
 	if !found {
 		material := make([]byte, 32)
 		rand.Read(material)
-		tx.Exec(`INSERT INTO root_key (id, sealed) VALUES (1, ?)`, NewKey([]byte(settings.Key)).Seal(material))
-		return material, nil
+		return material, tx.ORM().Create(&rootRow{ID: rootID, Sealed: NewKey([]byte(settings.Key)).Seal(material)}).Error
 	}
 	for _, master := range []Text{settings.Key, settings.PreviousKey} {
-		if material, err := NewKey([]byte(master)).Open(sealed); err == nil {
+		if material, err := NewKey([]byte(master)).Open(root.Sealed); err == nil {
 			return material, nil
 		}
 	}
 	return nil, errWrongKey
 }
 
+func findRoot(tx *database.Tx) (root rootRow, found bool, err error) {
+	read := tx.ORM().Find(&root)
+	return root, read.RowsAffected > 0, read.Error
+}
+
 // HasRoot reports whether the database is bound to a master key yet.
 func HasRoot(ctx context.Context, db *database.DB) (bool, error) {
-	return database.Read(ctx, db, func(tx *database.Tx) (bool, error) { return tx.Query(`SELECT id FROM root_key`).Scan(new(int)) })
+	return database.Read(ctx, db, func(tx *database.Tx) (bool, error) {
+		_, found, err := findRoot(tx)
+		return found, err
+	})
 }

@@ -16,6 +16,8 @@ import (
 	"sync"
 	"time"
 
+	"gorm.io/gorm"
+
 	"github.com/postern-id/postern/internal/audit"
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/fault"
@@ -91,9 +93,8 @@ func (r *Ring) Retire(ctx context.Context, id string) error {
 		case at <= Signer(keys, tx.Now):
 			return fault.New(fault.Conflict, "that key has not been replaced yet; rotate the keys first")
 		}
-		tx.Exec(`DELETE FROM signing_keys WHERE id = ?`, id)
 		r.trail.Record(tx, audit.Event{Kind: audit.SigningKeyChanged, Subject: id, Detail: "retired"})
-		return nil
+		return tx.ORM().Where("id = ?", id).Delete(&Key{}).Error
 	})
 }
 
@@ -127,12 +128,22 @@ func (r *Ring) addIf(ctx context.Context, delay time.Duration, needed func([]Key
 		}
 		from := tx.Now.Add(delay).UnixMilli()
 		key := Key{ID: ids.New("key_", tx.Now), Sealed: r.seal.Seal(x509.MarshalPKCS1PrivateKey(private)), ActiveAt: from}
-		// Moving the others back keeps the new key first, even ahead of one that was scheduled.
-		tx.Exec(`UPDATE signing_keys SET active_at = active_at - ? - 1 WHERE active_at >= ?`, notice.Milliseconds(), from)
-		tx.Exec(`UPDATE signing_keys SET expires_at = ? WHERE expires_at = 0`, from+grace.Milliseconds())
+		if err := supersede(tx, from); err != nil {
+			return err
+		}
 		r.trail.Record(tx, audit.Event{Kind: audit.SigningKeyChanged, Subject: key.ID, Detail: "added"})
 		return tx.ORM().Create(&key).Error
 	})
+}
+
+// supersede makes way for a key that signs from the given time.
+func supersede(tx *database.Tx, from int64) error {
+	// Moving the others back keeps the new key first, even ahead of one that was scheduled.
+	earlier := gorm.Expr("active_at - ?", notice.Milliseconds()+1)
+	if err := tx.ORM().Model(&Key{}).Where("active_at >= ?", from).Update("active_at", earlier).Error; err != nil {
+		return err
+	}
+	return tx.ORM().Model(&Key{}).Where("expires_at = 0").Update("expires_at", from+grace.Milliseconds()).Error
 }
 
 func (r *Ring) open(key Key) (*rsa.PrivateKey, error) {
