@@ -15,27 +15,44 @@ import (
 	"github.com/postern-id/postern/internal/testkit"
 )
 
-var binary = sync.OnceValues(func() (string, error) {
+// program is the path of a built postern command.
+type program string
+
+// build compiles the command from the module that holds the source folder. "" is the test's own folder.
+func build(source string) (program, error) {
 	dir, err := os.MkdirTemp("", "postern-binary-")
 	if err != nil {
 		return "", err
 	}
 	testkit.AtExit(func() { _ = os.RemoveAll(dir) })
 	path := filepath.Join(dir, "postern.exe")
-	if output, err := exec.Command("go", "build", "-o", path, "github.com/postern-id/postern/cmd/postern").CombinedOutput(); err != nil {
+	cmd := exec.Command("go", "build", "-o", path, "github.com/postern-id/postern/cmd/postern")
+	cmd.Dir = source
+	if output, err := cmd.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("%w\n%s", err, output)
 	}
-	return path, nil
-})
+	return program(path), nil
+}
+
+var binary = sync.OnceValues(func() (program, error) { return build("") })
+
+func currentProgram(t testing.TB) program {
+	t.Helper()
+	built, err := binary()
+	Must(t, err)
+	return built
+}
+
+func (path program) command(t testing.TB, env []string, args ...string) *exec.Cmd {
+	cmd := exec.Command(string(path), args...)
+	cmd.Dir, cmd.Env = t.TempDir(), append([]string{"LANG=C"}, env...)
+	return cmd
+}
 
 // Command returns the built program, in an empty folder and with only the given environment.
 func Command(t testing.TB, env []string, args ...string) *exec.Cmd {
 	t.Helper()
-	path, err := binary()
-	Must(t, err)
-	cmd := exec.Command(path, args...)
-	cmd.Dir, cmd.Env = t.TempDir(), append([]string{"LANG=C"}, env...)
-	return cmd
+	return currentProgram(t).command(t, env, args...)
 }
 
 // Run runs the built program to its end, and returns its output and whether it succeeded.
@@ -48,12 +65,21 @@ func Run(t testing.TB, env []string, args ...string) (string, bool) {
 // StartBinary runs the built program as Start runs the service, but on the real clock.
 func StartBinary(t testing.TB, url database.URL, settings ...string) *Postern {
 	t.Helper()
+	return currentProgram(t).start(t, url, settings)
+}
+
+func (path program) start(t testing.TB, url database.URL, settings []string) *Postern {
+	t.Helper()
 	p := prepare(t, url, slices.Concat([]string{"log.level=info"}, settings))
-	Must(t, p.runBinary(testkit.FreeAddress(), testkit.FreeAddress()))
+	Must(t, p.runProgram(path, testkit.FreeAddress(), testkit.FreeAddress()))
 	return p
 }
 
 func (p *Postern) runBinary(public, internal string) error {
+	return p.runProgram(currentProgram(p.t), public, internal)
+}
+
+func (p *Postern) runProgram(path program, public, internal string) error {
 	p.Env = append(p.Env, Variables("listen.public="+public, "listen.internal="+internal)...)
 	p.connect("http://"+public, "http://"+internal)
 	p.Stop = sync.OnceFunc(func() {
@@ -67,11 +93,11 @@ func (p *Postern) runBinary(public, internal string) error {
 		p.showErrors(p.Output())
 	})
 	p.t.Cleanup(p.Stop)
-	return p.spawn()
+	return p.spawn(path)
 }
 
-func (p *Postern) spawn() (err error) {
-	p.process, err = testkit.Start(Command(p.t, p.Env, "serve"), func(output string) bool { return strings.Contains(output, "is ready") })
+func (p *Postern) spawn(path program) (err error) {
+	p.process, err = testkit.Start(path.command(p.t, p.Env, "serve"), func(output string) bool { return strings.Contains(output, "is ready") })
 	return err
 }
 
@@ -79,7 +105,7 @@ func (p *Postern) spawn() (err error) {
 func (p *Postern) KillAndRestart() {
 	p.t.Helper()
 	_ = p.process.Stop(os.Kill)
-	Must(p.t, p.spawn())
+	Must(p.t, p.spawn(currentProgram(p.t)))
 }
 
 // Output returns what the binary has printed.
