@@ -3,6 +3,9 @@ package accounts
 import (
 	"slices"
 
+	"gorm.io/gorm"
+	"gorm.io/gorm/clause"
+
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/tokens/scope"
@@ -14,86 +17,86 @@ type Group struct {
 	Scope scope.Set
 }
 
+type groupRow struct{ Name, Scope string }
+
+func (groupRow) TableName() string { return "user_groups" }
+
 // GetGroup returns the group with the given name, or a NotFound refusal.
 func GetGroup(tx *database.Tx, name string) (Group, error) {
 	if CheckGroupName(name) == nil {
-		groups, err := GroupsNamed(tx, name)
-		if err != nil {
-			return Group{}, err
-		}
-		if len(groups) > 0 {
-			return groups[0], nil
+		granted, err := GroupScopes(tx, []string{name})
+		if set, found := granted[name]; found || err != nil {
+			return Group{name, set}, err
 		}
 	}
 	return Group{}, fault.New(fault.NotFound, "there is no group named %.100q", name)
 }
 
-// GroupsNamed returns those of the groups that exist. The names have passed CheckGroupName.
-func GroupsNamed(tx *database.Tx, names ...string) ([]Group, error) {
-	return listGroups(tx, `WHERE name IN (?...) ORDER BY name`, names)
+// GroupScopes returns the scopes of those of the groups that exist, by name. The names have passed CheckGroupName.
+func GroupScopes(tx *database.Tx, names []string) (map[string]scope.Set, error) {
+	granted := map[string]scope.Set{}
+	for batch := range slices.Chunk(distinct(names), recordBatch) {
+		groups, err := findGroups(tx.ORM().Where("name IN ?", batch))
+		if err != nil {
+			return nil, err
+		}
+		for _, group := range groups {
+			granted[group.Name] = group.Scope
+		}
+	}
+	return granted, nil
 }
 
 // ListGroups returns up to limit groups whose name sorts after the given one.
 func ListGroups(tx *database.Tx, after string, limit int) ([]Group, error) {
-	return listGroups(tx, `WHERE name > ? ORDER BY name LIMIT ?`, after, limit)
+	return findGroups(tx.ORM().Where("name > ?", after).Order("name").Limit(limit))
 }
 
-func listGroups(tx *database.Tx, where string, args ...any) ([]Group, error) {
-	var groups []Group
-	err := tx.Query(`SELECT name, scope FROM user_groups `+where, args...).Each(func(row database.Scanner) error {
-		var name, granted string
-		err := row.Scan(&name, &granted)
-		groups = append(groups, Group{name, scope.Stored(granted)})
-		return err
-	})
+func findGroups(query *gorm.DB) ([]Group, error) {
+	var rows []groupRow
+	err := query.Find(&rows).Error
+	groups := make([]Group, len(rows))
+	for i, row := range rows {
+		groups[i] = Group{row.Name, scope.Stored(row.Scope)}
+	}
 	return groups, err
 }
 
 // SaveGroup makes a group or replaces its scopes, for all its members. The caller has locked the rights.
 func SaveGroup(tx *database.Tx, group Group) error {
-	return changeGroup(tx, group.Name, `INSERT INTO user_groups (name, scope) VALUES (?, ?)
-		ON CONFLICT (name) DO UPDATE SET scope = excluded.scope`, group.Name, group.Scope.String())
+	replaceScope := clause.OnConflict{Columns: []clause.Column{{Name: "name"}}, DoUpdates: clause.AssignmentColumns([]string{"scope"})}
+	return changeGroup(tx, group.Name, func() error {
+		return tx.ORM().Clauses(replaceScope).Create(&groupRow{group.Name, group.Scope.String()}).Error
+	})
 }
 
 // DeleteGroup removes a group, and takes its scopes from its members. The caller has locked the rights.
 func DeleteGroup(tx *database.Tx, name string) error {
-	return changeGroup(tx, name, `DELETE FROM user_groups WHERE name = ?`, name)
+	return changeGroup(tx, name, func() error { return tx.ORM().Where("name = ?", name).Delete(&groupRow{}).Error })
 }
 
-func changeGroup(tx *database.Tx, name, statement string, args ...any) error {
+func changeGroup(tx *database.Tx, name string, write func() error) error {
 	var members []string
-	err := tx.Query(`SELECT DISTINCT user_id FROM memberships WHERE group_name = ? ORDER BY user_id`, name).Each(func(row database.Scanner) error {
-		members = append(members, "")
-		return row.Scan(&members[len(members)-1])
-	})
-	if err != nil {
+	if err := tx.ORM().Table("memberships").Where("group_name = ?", name).Distinct().Order("user_id").Pluck("user_id", &members).Error; err != nil {
 		return err
 	}
-	tx.Exec(statement, args...)
-	return deriveHeld(tx, members...)
-}
-
-// SetGroups replaces the memberships that a user has from one source. The
-// groups exist, and the caller has locked the rights.
-func SetGroups(tx *database.Tx, userID string, source Source, names []string) error {
-	tx.Exec(`DELETE FROM memberships WHERE user_id = ? AND source = ?`, userID, string(source))
-	for batch := range slices.Chunk(distinct(names), rightsBatch) {
-		tx.Exec(`INSERT INTO memberships (user_id, source, group_name) SELECT ?, ?, name FROM user_groups WHERE name IN (?...)`,
-			userID, string(source), batch)
+	if err := write(); err != nil {
+		return err
 	}
-	return deriveHeld(tx, userID)
+	return deriveHeld(tx, members...)
 }
 
 // CountMembers returns how many users are in each of the groups.
 func CountMembers(tx *database.Tx, names []string) (map[string]int, error) {
-	counts := map[string]int{}
-	err := tx.Query(`SELECT group_name, count(DISTINCT user_id) FROM memberships WHERE group_name IN (?...) GROUP BY group_name`, names).
-		Each(func(row database.Scanner) error {
-			var name string
-			var count int
-			err := row.Scan(&name, &count)
-			counts[name] = count
-			return err
-		})
+	var rows []struct {
+		GroupName string
+		Members   int
+	}
+	err := tx.ORM().Table("memberships").Select("group_name, count(DISTINCT user_id) AS members").
+		Where("group_name IN ?", names).Group("group_name").Find(&rows).Error
+	counts := make(map[string]int, len(rows))
+	for _, row := range rows {
+		counts[row.GroupName] = row.Members
+	}
 	return counts, err
 }

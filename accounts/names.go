@@ -54,7 +54,7 @@ func checkExact(field, name string, limit int) error {
 // byUsername returns the user who has exactly that user name, if anyone does.
 func byUsername(tx *database.Tx, name string) (User, bool, error) {
 	if CheckUsername(name) == nil {
-		return find(tx, selectUsers+`WHERE username = ? AND username <> ''`, name)
+		return findUser(tx.ORM().Where("username = ? AND username <> ''", name))
 	}
 	return User{}, false, nil
 }
@@ -66,14 +66,4 @@ func ByName(tx *database.Tx, name string) (User, bool, error) {
 		return ByAddress(tx, addr)
 	}
 	return user, found, err
-}
-
-// SetName sets the name that a user is shown by.
-func SetName(tx *database.Tx, userID, name string) {
-	tx.Exec(`UPDATE users SET name = ? WHERE id = ?`, name, userID)
-}
-
-// SetUsername gives a user a user name that nobody else has, or none if it is empty.
-func SetUsername(tx *database.Tx, userID, name string) {
-	tx.Exec(`UPDATE users SET username = ? WHERE id = ?`, name, userID)
 }

@@ -1,13 +1,63 @@
 package accounts
 
-import "github.com/postern-id/postern/internal/database"
+import (
+	"math/rand/v2"
+
+	"github.com/postern-id/postern/internal/database"
+)
 
 // LockMailbox makes transactions about one mailbox take turns: its codes, its
-// mail budget and who owns its addresses.
+// mail budget and who owns its addresses. It comes before any other lock.
 func LockMailbox(tx *database.Tx, addr Address) { tx.Lock("mailbox " + addr.Mailbox().String()) }
 
-// Addresses returns the addresses of each of the users, in order.
-func Addresses(tx *database.Tx, userIDs ...string) (map[string][]Address, error) {
+// Owner is the user who has an address. The zero value is nobody.
+type Owner struct {
+	User
+	// Stamp changes whenever the codes that were mailed to the address must end.
+	// It is 0 at first, for an address that the account was made with.
+	Stamp int64
+}
+
+// Found reports whether anyone has the address.
+func (o Owner) Found() bool { return o.ID != "" }
+
+const selectOwner = `SELECT id, email, name, username, directory_id, unconfirmed, disabled_by, own_scope, held_scope, created_at, stamp
+	FROM users JOIN addresses ON user_id = id WHERE address = ?`
+
+// OwnerOf reads who has an address.
+func OwnerOf(tx *database.Tx, addr Address) database.Deferred[Owner] {
+	return database.Defer(tx.Query(selectOwner, addr.String()), scanOwner)
+}
+
+// LockOwnerOf is OwnerOf that locks the user, as Lock does.
+func LockOwnerOf(tx *database.Tx, addr Address) database.Deferred[Owner] {
+	return database.Defer(tx.Query(selectOwner+` FOR UPDATE`, addr.String()), scanOwner)
+}
+
+func scanOwner(row database.Scanner, owner *Owner) error {
+	var r userRow
+	err := row.Scan(&r.ID, &r.Email, &r.Name, &r.Username, &r.DirectoryID, &r.Unconfirmed, &r.DisabledBy, &r.OwnScope, &r.HeldScope,
+		&r.CreatedAt, &owner.Stamp)
+	owner.User = r.user()
+	return err
+}
+
+// ByAddress returns the user who has the address, if anyone does.
+func ByAddress(tx *database.Tx, addr Address) (User, bool, error) {
+	owner, err := OwnerOf(tx, addr)()
+	return owner.User, owner.Found(), err
+}
+
+// EndCodes ends the codes that have been mailed to the users' addresses.
+func EndCodes(tx *database.Tx, userIDs []string) (int64, error) {
+	result := tx.ORM().Table("addresses").Where("user_id IN ?", userIDs).Update("stamp", newStamp())
+	return result.RowsAffected, result.Error
+}
+
+func newStamp() int64 { return rand.Int64() } //nolint:gosec // A stamp only has to differ from the one before.
+
+// addressesOf returns the addresses of each of the users, sorted.
+func addressesOf(tx *database.Tx, userIDs []string) (map[string][]Address, error) {
 	var rows []struct{ Address, UserID string }
 	err := tx.ORM().Table("addresses").Where("user_id IN ?", userIDs).Order("address").Find(&rows).Error
 	byUser := make(map[string][]Address, len(userIDs))
@@ -15,28 +65,4 @@ func Addresses(tx *database.Tx, userIDs ...string) (map[string][]Address, error)
 		byUser[row.UserID] = append(byUser[row.UserID], Address{row.Address})
 	}
 	return byUser, err
-}
-
-// SetAddresses replaces a user's addresses with ones that nobody else has. The first is the primary one.
-func SetAddresses(tx *database.Tx, userID string, addrs []Address) {
-	var primary Address
-	if len(addrs) > 0 {
-		primary = addrs[0]
-	}
-	tx.Exec(`UPDATE users SET email = ? WHERE id = ?`, primary.String(), userID)
-	tx.Exec(`DELETE FROM addresses WHERE user_id = ?`, userID)
-	for _, addr := range addrs {
-		addAddress(tx, userID, addr)
-	}
-}
-
-// RemoveAddress takes an address from a user. If it was the primary one, another takes its place.
-func RemoveAddress(tx *database.Tx, userID string, addr Address) {
-	tx.Exec(`DELETE FROM addresses WHERE address = ? AND user_id = ?`, addr.String(), userID)
-	tx.Exec(`UPDATE users SET email = coalesce((SELECT min(address) FROM addresses WHERE user_id = users.id), '')
-		WHERE id = ? AND email = ?`, userID, addr.String())
-}
-
-func addAddress(tx *database.Tx, userID string, addr Address) {
-	tx.Exec(`INSERT INTO addresses (address, user_id) VALUES (?, ?)`, addr.String(), userID)
 }

@@ -51,15 +51,8 @@ func hashWith(salt []byte, password string) PasswordHash {
 }
 
 // PasswordOf returns the hash of a user's password.
-func PasswordOf(tx *database.Tx, userID string) (hash PasswordHash, err error) {
-	_, err = tx.Query(`SELECT hash FROM passwords WHERE user_id = ?`, userID).Scan((*string)(&hash))
-	return hash, err
-}
-
-// SetPassword replaces or removes a user's password. The caller has locked the rights.
-func SetPassword(tx *database.Tx, userID string, hash PasswordHash) {
-	tx.Exec(`DELETE FROM passwords WHERE user_id = ?`, userID)
-	if hash != "" {
-		tx.Exec(`INSERT INTO passwords (user_id, hash) VALUES (?, ?)`, userID, string(hash))
-	}
+func PasswordOf(tx *database.Tx, userID string) (PasswordHash, error) {
+	var row struct{ Hash PasswordHash }
+	err := tx.ORM().Table("passwords").Where("user_id = ?", userID).Find(&row).Error
+	return row.Hash, err
 }

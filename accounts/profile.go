@@ -1,10 +1,10 @@
 package accounts
 
 import (
-	"encoding/json"
+	"cmp"
+	"errors"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/fault"
@@ -54,17 +54,6 @@ func (p *Posix) Equal(other *Posix) bool {
 	return p.Username == other.Username && p.UID == other.UID && p.GID == other.GID && slices.Equal(p.Groups, other.Groups)
 }
 
-// SetPosix replaces the POSIX account that a user has from one source. Nil removes it.
-func SetPosix(tx *database.Tx, userID string, source Source, account *Posix) error {
-	tx.Exec(`DELETE FROM posix_accounts WHERE user_id = ? AND source = ?`, userID, string(source))
-	if account == nil {
-		return nil
-	}
-	encoded, err := json.Marshal(Posix{account.Username, account.UID, account.GID, append([]int64{}, account.Groups...)})
-	tx.Exec(`INSERT INTO posix_accounts (user_id, source, account) VALUES (?, ?, ?)`, userID, string(source), string(encoded))
-	return err
-}
-
 // Profile is what applications may learn of a user beyond name and address.
 type Profile struct {
 	// Groups is sorted, and never nil.
@@ -73,71 +62,62 @@ type Profile struct {
 	Posix *Posix
 }
 
+// profiles is what each of the two sources says of a user.
+type profiles struct{ administrator, directory Profile }
+
+func (p *profiles) from(source Source) *Profile {
+	if source == FromDirectory {
+		return &p.directory
+	}
+	return &p.administrator
+}
+
+func (p profiles) merged() Profile {
+	return Profile{distinct(slices.Concat(p.administrator.Groups, p.directory.Groups)), cmp.Or(p.administrator.Posix, p.directory.Posix)}
+}
+
 // ProfileOf returns a user's profile, from both sources.
 func ProfileOf(tx *database.Tx, userID string) (Profile, error) {
-	profiles, err := profilesOf(tx, []string{userID}, FromDirectory, FromAdministrator)
-	return profiles[userID], err
+	byUser, err := profilesOf(tx, []string{userID})
+	return byUser[userID].merged(), err
 }
 
-// ProfilesFrom returns what one source says of each of the users.
-func ProfilesFrom(tx *database.Tx, source Source, userIDs ...string) (map[string]Profile, error) {
-	return profilesOf(tx, userIDs, source)
+type membershipRow struct {
+	UserID, GroupName string
+	Source            Source
 }
 
-func profilesOf(tx *database.Tx, userIDs []string, sources ...Source) (map[string]Profile, error) {
-	profiles := make(map[string]Profile, len(userIDs))
-	err := tx.Query(`SELECT user_id, source, group_name, '' FROM memberships WHERE user_id IN (?...)
-		UNION ALL SELECT user_id, source, '', account FROM posix_accounts WHERE user_id IN (?...)`, userIDs, userIDs,
-	).Each(func(row database.Scanner) error {
-		var userID, group, account string
-		var source Source
-		err := row.Scan(&userID, (*string)(&source), &group, &account)
-		profile := profiles[userID]
-		switch {
-		case err != nil || !slices.Contains(sources, source):
-		case group != "":
-			profile.Groups = append(profile.Groups, group)
-		case profile.Posix == nil || source == FromAdministrator:
-			profile.Posix = new(Posix)
-			err = json.Unmarshal([]byte(account), profile.Posix)
-		}
-		profiles[userID] = profile
-		return err
-	})
+func (membershipRow) TableName() string { return "memberships" }
+
+type posixRow struct {
+	UserID  string
+	Source  Source
+	Account *Posix `gorm:"serializer:json"`
+}
+
+func (posixRow) TableName() string { return "posix_accounts" }
+
+func profilesOf(tx *database.Tx, userIDs []string) (map[string]profiles, error) {
+	var memberships []membershipRow
+	var posixAccounts []posixRow
+	err := errors.Join(
+		tx.ORM().Where("user_id IN ?", userIDs).Order("group_name").Find(&memberships).Error,
+		tx.ORM().Where("user_id IN ?", userIDs).Find(&posixAccounts).Error,
+	)
+	byUser := make(map[string]profiles, len(userIDs))
 	for _, userID := range userIDs {
-		profiles[userID] = Profile{distinct(profiles[userID].Groups), profiles[userID].Posix}
+		byUser[userID] = profiles{Profile{Groups: []string{}}, Profile{Groups: []string{}}}
 	}
-	return profiles, err
-}
-
-// Listed is a user with their profile.
-type Listed struct {
-	User
-	Profile
-}
-
-// ListUsers returns up to limit users whose id sorts after the given one.
-func ListUsers(tx *database.Tx, after string, limit int) ([]Listed, error) {
-	return SearchUsers(tx, "", after, limit)
-}
-
-// SearchUsers is ListUsers for those who have the given id, or the text in an
-// address, their name or their user name. Only ASCII letters are sure to match in either case.
-func SearchUsers(tx *database.Tx, text, after string, limit int) ([]Listed, error) {
-	like := "%" + strings.NewReplacer(`\`, `\\`, "%", `\%`, "_", `\_`).Replace(text) + "%"
-	users, err := list(tx, selectUsers+`WHERE id > ? AND (? IN ('', id) OR lower(name || ' ' || username) LIKE lower(?) ESCAPE '\'
-		OR id IN (SELECT user_id FROM addresses WHERE address LIKE lower(?) ESCAPE '\')) ORDER BY id LIMIT ?`, after, text, like, like, limit)
-	if err != nil {
-		return nil, err
+	for _, row := range memberships {
+		both := byUser[row.UserID]
+		profile := both.from(row.Source)
+		profile.Groups = append(profile.Groups, row.GroupName)
+		byUser[row.UserID] = both
 	}
-	userIDs := make([]string, len(users))
-	for i, user := range users {
-		userIDs[i] = user.ID
+	for _, row := range posixAccounts {
+		both := byUser[row.UserID]
+		both.from(row.Source).Posix = row.Account
+		byUser[row.UserID] = both
 	}
-	profiles, err := profilesOf(tx, userIDs, FromDirectory, FromAdministrator)
-	listed := make([]Listed, len(users))
-	for i, user := range users {
-		listed[i] = Listed{user, profiles[user.ID]}
-	}
-	return listed, err
+	return byUser, err
 }

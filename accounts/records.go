@@ -1,28 +1,95 @@
 package accounts
 
 import (
+	"cmp"
 	"slices"
+	"strings"
+
+	"gorm.io/gorm"
 
 	"github.com/postern-id/postern/internal/database"
 )
 
-// recordBatch is how many records one query reads.
+// recordBatch is how many users one query reads.
 const recordBatch = 250
 
-// Record is a user with what an administrator can give them in a file.
+// Record is the whole of an account, but for its password.
 type Record struct {
 	User
 	// Addresses is sorted. Email says which is the primary one.
 	Addresses []Address
-	// Groups is sorted, and leaves out the memberships from the directory.
+	// Groups and Posix are what an administrator gave. Groups is sorted.
 	Groups []string
+	Posix  *Posix
+	// Directory is what the directory gave.
+	Directory Profile
+}
+
+// Profile returns what both sources say together.
+func (r *Record) Profile() Profile { return profiles{Profile{r.Groups, r.Posix}, r.Directory}.merged() }
+
+// SetAddresses replaces the addresses. The first becomes the primary one.
+func (r *Record) SetAddresses(addrs []Address) {
+	if r.Email = ""; len(addrs) > 0 {
+		r.Email = addrs[0].text
+	}
+	r.Addresses = slices.SortedFunc(slices.Values(addrs), func(a, b Address) int { return strings.Compare(a.text, b.text) })
+}
+
+// AddAddress adds an address, unless the account has it. An account's first one is the primary one.
+func (r *Record) AddAddress(addr Address) {
+	primary := cmp.Or(r.Email, addr.text)
+	r.SetAddresses(append(without(r.Addresses, []Address{addr}), addr))
+	r.Email = primary
+}
+
+// RemoveAddress takes an address away. If it was the primary one, another takes its place.
+func (r *Record) RemoveAddress(addr Address) {
+	if r.Addresses = without(r.Addresses, []Address{addr}); r.Email == addr.text {
+		r.SetAddresses(r.Addresses)
+	}
+}
+
+func without(addrs, others []Address) []Address {
+	return slices.DeleteFunc(slices.Clone(addrs), func(addr Address) bool { return slices.Contains(others, addr) })
+}
+
+// RecordOf returns the record of the user with the given id, or a NotFound refusal.
+func RecordOf(tx *database.Tx, userID string) (*Record, error) { return oneRecord(tx, userID, Records) }
+
+// LockRecord is RecordOf that locks the user, as Lock does.
+func LockRecord(tx *database.Tx, userID string) (*Record, error) {
+	return oneRecord(tx, userID, LockRecords)
+}
+
+// RecordReader is Records or LockRecords.
+type RecordReader func(tx *database.Tx, userIDs []string) (map[string]*Record, error)
+
+func oneRecord(tx *database.Tx, userID string, read RecordReader) (*Record, error) {
+	if !IsUserID(userID) {
+		return nil, errNoUser
+	}
+	byID, err := read(tx, []string{userID})
+	if err == nil && byID[userID] == nil {
+		err = errNoUser
+	}
+	return byID[userID], err
 }
 
 // Records returns those of the users who exist, by id.
 func Records(tx *database.Tx, userIDs []string) (map[string]*Record, error) {
+	return recordsByID(tx, userIDs, tx.ORM)
+}
+
+// LockRecords is Records that locks the users, as Lock does.
+func LockRecords(tx *database.Tx, userIDs []string) (map[string]*Record, error) {
+	return recordsByID(tx, userIDs, func() *gorm.DB { return forUpdate(tx.ORM()).Order("id") })
+}
+
+func recordsByID(tx *database.Tx, userIDs []string, query func() *gorm.DB) (map[string]*Record, error) {
 	byID := make(map[string]*Record, len(userIDs))
 	for batch := range slices.Chunk(distinct(userIDs), recordBatch) {
-		records, err := listRecords(tx, `WHERE id IN (?...)`, batch)
+		records, err := findRecords(tx, query().Where("id IN ?", batch))
 		if err != nil {
 			return nil, err
 		}
@@ -35,26 +102,24 @@ func Records(tx *database.Tx, userIDs []string) (map[string]*Record, error) {
 
 // RecordsAfter returns the next page of users whose id sorts after the given one.
 func RecordsAfter(tx *database.Tx, after string) ([]Record, error) {
-	return listRecords(tx, `WHERE id > ? ORDER BY id LIMIT ?`, after, recordBatch)
+	return findRecords(tx, tx.ORM().Where("id > ?", after).Order("id").Limit(recordBatch))
 }
 
-func listRecords(tx *database.Tx, where string, args ...any) ([]Record, error) {
-	users, err := list(tx, selectUsers+where, args...)
+func findRecords(tx *database.Tx, query *gorm.DB) ([]Record, error) {
+	users, err := findUsers(query)
 	if err != nil || len(users) == 0 {
 		return nil, err
 	}
-	userIDs := make([]string, len(users))
-	for i, user := range users {
-		userIDs[i] = user.ID
-	}
-	addresses, err := Addresses(tx, userIDs...)
+	userIDs := idsOf(users)
+	addresses, err := addressesOf(tx, userIDs)
 	if err != nil {
 		return nil, err
 	}
-	profiles, err := ProfilesFrom(tx, FromAdministrator, userIDs...)
+	byUser, err := profilesOf(tx, userIDs)
 	records := make([]Record, len(users))
 	for i, user := range users {
-		records[i] = Record{user, addresses[user.ID], profiles[user.ID].Groups}
+		given := byUser[user.ID]
+		records[i] = Record{user, addresses[user.ID], given.administrator.Groups, given.administrator.Posix, given.directory}
 	}
 	return records, err
 }
@@ -71,7 +136,7 @@ func UsernameOwners(tx *database.Tx, names []string) (map[string]string, error) 
 
 func owners(tx *database.Tx, query string, keys []string) (map[string]string, error) {
 	byKey := map[string]string{}
-	for batch := range slices.Chunk(distinct(keys), rightsBatch) {
+	for batch := range slices.Chunk(distinct(keys), bulkBatch) {
 		err := tx.Query(query, batch).Each(func(row database.Scanner) error {
 			var key, userID string
 			err := row.Scan(&key, &userID)

@@ -8,32 +8,28 @@ import (
 	"github.com/postern-id/postern/tokens/scope"
 )
 
-// rightsBatch is how many users one statement reads or updates.
-const rightsBatch = 2000
+// bulkBatch is how many users one statement reads or updates.
+const bulkBatch = 2000
 
 // LockRights makes transactions take turns that change groups, memberships,
 // own scopes, user names or passwords, or that decide by them. Such changes are
 // rare, and one lock leaves no order in which two of them can miss each other.
-//
-// It comes before the lock on the seats or on any row, and after that on a
-// mailbox. So a transaction that will claim an address names it here.
-func LockRights(tx *database.Tx, claimed ...Address) {
-	for _, addr := range claimed {
-		LockMailbox(tx, addr)
-	}
-	tx.Lock("rights")
-}
+// It comes before the lock on any user.
+func LockRights(tx *database.Tx) { tx.Lock("rights") }
 
-// SetOwnScope replaces the scopes that a user holds in person. The caller has locked the rights.
-func SetOwnScope(tx *database.Tx, userID string, own scope.Set) error {
-	tx.Exec(`UPDATE users SET own_scope = ? WHERE id = ?`, own.String(), userID)
-	return deriveHeld(tx, userID)
+// HeldScope returns what a user holds beyond the scopes of every account, given all that they were granted.
+func HeldScope(granted ...scope.Set) scope.Set {
+	var words []string
+	for _, set := range granted {
+		words = append(words, set.Words()...)
+	}
+	return scope.Stored(strings.Join(distinct(words), " "))
 }
 
 // deriveHeld makes the held scopes of the users the union of their own and their
 // groups'. Users who end up with the same scopes share one statement.
 func deriveHeld(tx *database.Tx, userIDs ...string) error {
-	for batch := range slices.Chunk(userIDs, rightsBatch) {
+	for batch := range slices.Chunk(userIDs, bulkBatch) {
 		outdated := map[string][]string{} // By what they should hold.
 		err := tx.Query(`SELECT id, held_scope, own_scope || coalesce((SELECT string_agg(' ' || g.scope, '')
 			FROM memberships m JOIN user_groups g ON g.name = m.group_name WHERE m.user_id = users.id), '')
@@ -41,7 +37,7 @@ func deriveHeld(tx *database.Tx, userIDs ...string) error {
 		).Each(func(row database.Scanner) error {
 			var id, held, granted string
 			err := row.Scan(&id, &held, &granted)
-			if due := strings.Join(distinct(strings.Fields(granted)), " "); due != held {
+			if due := HeldScope(scope.Stored(granted)).String(); due != held {
 				outdated[due] = append(outdated[due], id)
 			}
 			return err

@@ -1,6 +1,13 @@
 package accounts
 
 import (
+	"cmp"
+	"slices"
+	"time"
+
+	"gorm.io/gorm"
+	"gorm.io/gorm/clause"
+
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/internal/ids"
@@ -53,88 +60,90 @@ func (u User) CheckEnabled() error {
 // IsUserID reports whether text has the form of a user's id.
 func IsUserID(text string) bool { return ids.Valid(userPrefix, text) }
 
+// Label names the user for people: their primary address or, failing that, their user name.
+func (u User) Label() string { return cmp.Or(u.Email, u.Username) }
+
+// NewUserID returns an id for a new user.
+func NewUserID(now time.Time) string { return ids.New(userPrefix, now) }
+
+// NewUserIDs returns ids in ascending order, which is the fastest to insert.
+func NewUserIDs(count int, now time.Time) []string {
+	userIDs := make([]string, count)
+	for i := range userIDs {
+		userIDs[i] = NewUserID(now)
+	}
+	slices.Sort(userIDs)
+	return userIDs
+}
+
+var errNoUser = fault.New(fault.NotFound, "there is no user with that id")
+
 // Get returns the user with the given id, or a NotFound refusal.
-func Get(tx *database.Tx, id string) (User, error) {
+func Get(tx *database.Tx, id string) (User, error) { return byID(tx.ORM(), id) }
+
+// Lock is Get that keeps the user as they are until the transaction ends.
+//
+// Whatever issues a credential to a user, ends one or changes the account locks
+// the user first. So an issue comes either wholly before an ending, which then
+// finds the credential, or after it, and sees that its ground has gone.
+func Lock(tx *database.Tx, id string) (User, error) { return byID(forUpdate(tx.ORM()), id) }
+
+func forUpdate(query *gorm.DB) *gorm.DB {
+	return query.Clauses(clause.Locking{Strength: clause.LockingStrengthUpdate})
+}
+
+func byID(query *gorm.DB, id string) (User, error) {
 	if IsUserID(id) {
-		if user, found, err := find(tx, selectUsers+`WHERE id = ?`, id); found || err != nil {
+		if user, found, err := findUser(query.Where("id = ?", id)); found || err != nil {
 			return user, err
 		}
 	}
-	return User{}, fault.New(fault.NotFound, "there is no user with that id")
+	return User{}, errNoUser
 }
 
-// ByAddress returns the user who has the address, if anyone does.
-func ByAddress(tx *database.Tx, addr Address) (User, bool, error) {
-	return find(tx, selectUsers+`WHERE id = (SELECT user_id FROM addresses WHERE address = ?)`, addr.String())
-}
-
-// ByDirectoryID returns the user who is tied to a directory entry, if anyone is.
+// ByDirectoryID returns the user who is linked to a directory entry, if anyone is.
 func ByDirectoryID(tx *database.Tx, directoryID string) (User, bool, error) {
-	return find(tx, selectUsers+`WHERE directory_id = ? AND directory_id <> ''`, directoryID)
+	return findUser(tx.ORM().Where("directory_id = ? AND directory_id <> ''", directoryID))
 }
 
-// TiedToDirectory returns up to limit users whose directory id sorts after the given one.
-func TiedToDirectory(tx *database.Tx, after string, limit int) ([]User, error) {
-	return list(tx, selectUsers+`WHERE directory_id > ? AND directory_id <> '' ORDER BY directory_id LIMIT ?`, after, limit)
+type userRow struct {
+	ID, Email, Name, Username, DirectoryID string
+	Unconfirmed                            bool
+	DisabledBy, OwnScope, HeldScope        string
+	CreatedAt                              int64
 }
 
-// Untied returns up to limit users who have no directory entry, and whose id sorts after the given one.
-func Untied(tx *database.Tx, after string, limit int) ([]User, error) {
-	return list(tx, selectUsers+`WHERE id > ? AND directory_id = '' ORDER BY id LIMIT ?`, after, limit)
+func (userRow) TableName() string { return "users" }
+
+func (r userRow) user() User {
+	return User{
+		ID: r.ID, Email: r.Email, Name: r.Name, Username: r.Username, DirectoryID: r.DirectoryID, Unconfirmed: r.Unconfirmed,
+		DisabledBy: Disabler(r.DisabledBy), OwnScope: scope.Stored(r.OwnScope), HeldScope: scope.Stored(r.HeldScope), CreatedAt: r.CreatedAt,
+	}
 }
 
-const selectUsers = `SELECT id, email, name, username, directory_id, unconfirmed, disabled_by, own_scope, held_scope, created_at FROM users `
-
-func find(tx *database.Tx, query, key string) (User, bool, error) {
-	users, err := list(tx, query, key)
+func findUser(query *gorm.DB) (User, bool, error) {
+	users, err := findUsers(query)
 	if len(users) == 0 {
 		return User{}, false, err
 	}
 	return users[0], true, err
 }
 
-func list(tx *database.Tx, query string, args ...any) ([]User, error) {
-	var users []User
-	err := tx.Query(query, args...).Each(func(row database.Scanner) error {
-		var u User
-		var own, held string
-		err := row.Scan(&u.ID, &u.Email, &u.Name, &u.Username, &u.DirectoryID, &u.Unconfirmed, (*string)(&u.DisabledBy), &own, &held, &u.CreatedAt)
-		u.OwnScope, u.HeldScope = scope.Stored(own), scope.Stored(held)
-		users = append(users, u)
-		return err
-	})
+func findUsers(query *gorm.DB) ([]User, error) {
+	var rows []userRow
+	err := query.Find(&rows).Error
+	users := make([]User, len(rows))
+	for i, row := range rows {
+		users[i] = row.user()
+	}
 	return users, err
 }
 
-// Create adds a user with one address, which nobody else may have, or with none if it is zero.
-func Create(tx *database.Tx, addr Address) User {
-	user := User{ID: ids.New(userPrefix, tx.Now), Email: addr.String(), CreatedAt: tx.Now.UnixMilli()}
-	tx.Exec(`INSERT INTO users (id, email, name, directory_id, unconfirmed, disabled_by, held_scope, created_at)
-		VALUES (?, ?, '', '', FALSE, '', '', ?)`, user.ID, user.Email, user.CreatedAt)
-	if !addr.IsZero() {
-		addAddress(tx, user.ID, addr)
+func idsOf(users []User) []string {
+	userIDs := make([]string, len(users))
+	for i, user := range users {
+		userIDs[i] = user.ID
 	}
-	return user
-}
-
-// Delete removes a user and all that is theirs, and reports whether they were enabled at that moment.
-func Delete(tx *database.Tx, userID string) (wasEnabled bool, err error) {
-	_, err = tx.Query(`DELETE FROM users WHERE id = ? RETURNING disabled_by = ''`, userID).Scan(&wasEnabled)
-	return wasEnabled, err
-}
-
-// Tie binds a user to a directory entry that has just vouched for them, and takes the name from it.
-func Tie(tx *database.Tx, userID, directoryID, name string) {
-	tx.Exec(`UPDATE users SET directory_id = ?, name = ?, unconfirmed = FALSE WHERE id = ?`, directoryID, name, userID)
-}
-
-// MarkUnconfirmed notes a sign-in that the user's directory entry did not vouch for.
-func MarkUnconfirmed(tx *database.Tx, userID string) {
-	tx.Exec(`UPDATE users SET unconfirmed = TRUE WHERE id = ?`, userID)
-}
-
-// SetDisabler changes who has disabled the account, if that still is from, and reports whether it did.
-func SetDisabler(tx *database.Tx, userID string, from, to Disabler) (bool, error) {
-	result := tx.ORM().Table("users").Where("id = ? AND disabled_by = ?", userID, from).Update("disabled_by", to)
-	return result.RowsAffected == 1, result.Error
+	return userIDs
 }

@@ -40,12 +40,12 @@ func (s *Service) Groups(ctx context.Context, after string, limit int) ([]Group,
 
 // SaveGroup makes a group, or replaces its scopes.
 func (s *Service) SaveGroup(ctx context.Context, name string, granted scope.Set) error {
-	return s.deps.Members.SaveGroup(ctx, authority, name, granted)
+	return s.deps.Members.SaveGroup(ctx, authority(ctx), name, granted)
 }
 
 // DeleteGroup removes a group, and takes its scopes from its members.
 func (s *Service) DeleteGroup(ctx context.Context, name string) error {
-	return s.deps.Members.DeleteGroup(ctx, authority, name)
+	return s.deps.Members.DeleteGroup(ctx, authority(ctx), name)
 }
 
 // Clients lists the OAuth clients. The key is the id.

@@ -1,8 +1,8 @@
 // Package admin is what an administrator can see and do.
 //
 // The admin API, the commands and the console all call it, and show its types
-// as they are. It checks nobody: its callers do, and name the actor in the
-// context, so that the audit trail has every change with who made it.
+// as they are. A caller that serves requests passes each through Authorize. All
+// name the actor in the context, so that the audit trail has every change with who made it.
 //
 // A list returns up to limit items that follow the key in after, which is empty for the first page.
 package admin
@@ -20,7 +20,6 @@ import (
 	"github.com/postern-id/postern/seats"
 	"github.com/postern-id/postern/tokens"
 	"github.com/postern-id/postern/tokens/keys"
-	"github.com/postern-id/postern/tokens/scope"
 )
 
 // Deps are the parts that the flow joins.
@@ -45,9 +44,6 @@ type Service struct {
 
 // New returns the service.
 func New(deps Deps) *Service { return &Service{deps: deps} }
-
-// authority is an administrator's, who may grant anything.
-var authority = members.Authority{Scope: scope.Stored(scope.Admin)}
 
 // numericKey reads the key of a list whose items are numbered.
 func numericKey(after string, first int64) (int64, error) {

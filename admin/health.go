@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	healthPatience = 3 * time.Second
+	healthTimeout = 3 * time.Second
 	// healthMemory spares the relay a login for each look at the console.
 	healthMemory = 30 * time.Second
 )
@@ -49,7 +49,7 @@ func (s *Service) servers(ctx context.Context) Health {
 	if s.deps.DB.Now().Sub(s.health.checkedAt) < healthMemory {
 		return s.health.Health
 	}
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), healthPatience)
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), healthTimeout)
 	defer cancel()
 	var checks sync.WaitGroup
 	try := func(result *Check, diagnose func(context.Context) error) {

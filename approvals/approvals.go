@@ -17,6 +17,7 @@ import (
 	"github.com/postern-id/postern/internal/budget"
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/oauth"
+	"github.com/postern-id/postern/tokens"
 )
 
 // Settings bound what sites can ask.
@@ -56,6 +57,7 @@ func (s Settings) Check() error {
 type Deps struct {
 	DB       *database.DB
 	OAuth    *oauth.Service
+	Tokens   *tokens.Service
 	Registry *attest.Registry
 	Trail    *audit.Trail
 	Log      *slog.Logger

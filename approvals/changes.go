@@ -29,14 +29,18 @@ type eventRow struct {
 
 func (eventRow) TableName() string { return "approval_events" }
 
-// write runs a transaction that changes requests. They all take turns, which
-// gives each request one final state and the log one order.
+// write runs a transaction that changes requests.
 func (s *Service) write(ctx context.Context, change func(tx *database.Tx) error) error {
 	return s.deps.DB.Transact(ctx, func(tx *database.Tx) error {
-		tx.Lock("approvals")
-		tx.AfterCommit(func() { signal(s.written) })
+		s.lockRequests(tx)
 		return change(tx)
 	})
+}
+
+// lockRequests makes changes to requests take turns, which gives each request one final state and the log one order.
+func (s *Service) lockRequests(tx *database.Tx) {
+	tx.Lock("approvals")
+	tx.AfterCommit(func() { signal(s.written) })
 }
 
 // setResult gives requests a new result, and tells their subscribers.

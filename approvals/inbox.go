@@ -9,6 +9,7 @@ import (
 	"github.com/postern-id/postern/approvals/attest"
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/oauth"
+	"github.com/postern-id/postern/tokens"
 )
 
 // Prompt is a request as its recipient sees it.
@@ -78,18 +79,20 @@ func (r *requestRow) unlessStale(tx *database.Tx, next Result) (Result, error) {
 	return next, nil
 }
 
-// Answer approves or denies a request that is addressed to the user.
-func (s *Service) Answer(ctx context.Context, userID, id string, approve bool) (entry Entry, err error) {
-	if userID == "" {
+// Answer approves or denies a request that is addressed to the user of a device, unless that has been signed out meanwhile.
+func (s *Service) Answer(ctx context.Context, who tokens.Identity, id string, approve bool) (Entry, error) {
+	if who.UserID == "" {
 		return Entry{}, errNoRequest
 	}
 	final := No
 	if approve {
 		final = Yes
 	}
-	err = s.write(ctx, func(tx *database.Tx) (err error) {
-		entry, err = s.conclude(tx, id, clause.Eq{Column: "user_id", Value: userID}, final)
-		return err
+	return database.Write(ctx, s.deps.DB, func(tx *database.Tx) (Entry, error) {
+		if _, err := s.deps.Tokens.Recheck(tx, who); err != nil {
+			return Entry{}, err
+		}
+		s.lockRequests(tx)
+		return s.conclude(tx, id, clause.Eq{Column: "user_id", Value: who.UserID}, final)
 	})
-	return entry, err
 }

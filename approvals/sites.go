@@ -6,6 +6,7 @@ import (
 	"crypto/ed25519"
 	"encoding/hex"
 	"errors"
+	"time"
 
 	"github.com/postern-id/postern/approvals/attest"
 	"github.com/postern-id/postern/internal/audit"
@@ -19,19 +20,14 @@ type Site struct {
 	ClientID string `json:"client_id"`
 	Ship     string `json:"ship"`
 
-	// revokedAt is when the client had last been revoked as it authenticated, in Unix milliseconds.
-	revokedAt int64
+	// revokedAt is when the client had last been revoked as it authenticated.
+	revokedAt time.Time
 }
 
 // checkNotRevoked refuses a site that was disabled or given a new secret after it authenticated.
 // It takes no lock: a revocation leaves stored requests alone, so it has none to miss.
 func (site Site) checkNotRevoked(tx *database.Tx) error {
-	var unchanged int64
-	err := tx.ORM().Table("clients").Where("id = ? AND revoked_at = ?", site.ClientID, site.revokedAt).Count(&unchanged).Error
-	if err == nil && unchanged == 0 {
-		return fault.New(fault.Unavailable, "the client has just been changed; try again")
-	}
-	return err
+	return oauth.CheckNotRevoked(tx, site.ClientID, site.revokedAt)
 }
 
 // SiteKey is a site and the revision of its key.
@@ -55,14 +51,24 @@ var errNoSite = fault.New(fault.Forbidden, "this client is not registered as a s
 
 // Authenticate returns the site that has the given credentials.
 func (s *Service) Authenticate(ctx context.Context, given oauth.Credentials) (Site, error) {
-	client, err := s.deps.OAuth.AuthenticateConfidential(given)
+	client, err := s.deps.OAuth.AuthenticateConfidential(ctx, given)
 	if err != nil {
 		return Site{}, err
 	}
 	return database.Read(ctx, s.deps.DB, func(tx *database.Tx) (Site, error) { return siteOf(tx, client) })
 }
 
-// SiteBySecret returns the one site whose client has the given secret.
+// LogIn is Authenticate for a protocol that sends only a secret, which can be read in several ways. It also returns the reading that passed.
+func (s *Service) LogIn(ctx context.Context, network string, readings []string) (Site, string, error) {
+	secret, err := s.deps.OAuth.AuthenticateBySecret(ctx, network, readings)
+	if err != nil {
+		return Site{}, "", err
+	}
+	site, err := s.SiteBySecret(ctx, secret)
+	return site, secret, err
+}
+
+// SiteBySecret returns the one site whose client has a secret that has passed LogIn before.
 func (s *Service) SiteBySecret(ctx context.Context, secret string) (Site, error) {
 	client, err := s.deps.OAuth.ClientBySecret(ctx, secret)
 	if err != nil {
@@ -80,7 +86,7 @@ func siteOf(tx *database.Tx, client oauth.Client) (Site, error) {
 	if err != nil || ship.Ship == "" {
 		return Site{}, cmp.Or(err, error(errNoSite))
 	}
-	return Site{ClientID: client.ID, Ship: ship.Ship, revokedAt: client.RevokedAt().UnixMilli()}, nil
+	return Site{ClientID: client.ID, Ship: ship.Ship, revokedAt: client.RevokedAt()}, nil
 }
 
 // AddSite makes a confidential client a site, with its first key. A site keeps

@@ -54,7 +54,7 @@ func (v *Validator) Admit(w http.ResponseWriter, r *http.Request, scopes ...stri
 		w.Header().Set("WWW-Authenticate", `Bearer error="insufficient_scope"`)
 		writeProblem(w, http.StatusForbidden, Forbidden, "the auth token needs the scope "+strings.Join(scopes, " "))
 	case token == "":
-		w.Header().Set("WWW-Authenticate", "Bearer")
+		w.Header().Set("WWW-Authenticate", `Bearer realm="postern"`)
 		writeProblem(w, http.StatusUnauthorized, InvalidToken, "send the auth token as Authorization: Bearer <auth_token>")
 	default:
 		w.Header().Set("WWW-Authenticate", `Bearer error="invalid_token"`)

@@ -25,6 +25,9 @@ type Identity struct {
 	Scope string `json:"scope"`
 	// ExpiresAt is zero in the answer of [Session.Me].
 	ExpiresAt time.Time `json:"expires_at,omitzero"`
+	// AuthTime is when the user signed in, which no refresh changes. It and Methods are zero if they are not known.
+	AuthTime time.Time `json:"auth_time,omitzero"`
+	Methods  Methods   `json:"amr,omitzero"`
 }
 
 // Validator asks Postern about tokens. It has no cache, so a revocation holds

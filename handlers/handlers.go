@@ -81,15 +81,19 @@ func New(settings Settings, deps Deps) (public, internal *gin.Engine, err error)
 	return public, internal, nil
 }
 
+func (d Deps) core() core.Deps {
+	return core.Deps{SignIn: d.SignIn, Tokens: d.Tokens, Members: d.Members}
+}
+
 func mountInternal(router gin.IRouter, deps Deps) {
 	guard := web.Guard{Secret: secrets.NewAllowlist(deps.Secrets.Admin), Tokens: deps.Tokens}
 	router.GET("/metrics", gin.WrapH(promhttp.HandlerFor(deps.Metrics, promhttp.HandlerOpts{})))
-	core.Internal(router, deps.SignIn, deps.Tokens, secrets.NewAllowlist(deps.Secrets.Trusted...))
+	core.Internal(router, deps.core(), secrets.NewAllowlist(deps.Secrets.Trusted...))
 	adminapi.Mount(router, guard, deps.Admin, oidc.Clients{OAuth: deps.OAuth})
-	console.Mount(router, console.Deps{SignIn: deps.SignIn, Tokens: deps.Tokens, Key: deps.Key, Brand: deps.Brand, Clock: deps.DB.Now}, deps.Admin)
+	console.Mount(router, console.Deps{SignIn: deps.SignIn, Tokens: deps.Tokens, Members: deps.Members, Key: deps.Key, Brand: deps.Brand, Clock: deps.DB.Now}, deps.Admin)
 	if deps.Enabled.SimpleCloud {
 		simplecloud.API{
-			DB: deps.DB, OAuth: deps.OAuth, Tokens: deps.Tokens, Members: deps.Members, SignIn: deps.SignIn, Master: guard.Secret,
+			Clock: deps.DB.Now, OAuth: deps.OAuth, Tokens: deps.Tokens, Members: deps.Members, SignIn: deps.SignIn, Master: guard.Secret,
 		}.Mount(router)
 	}
 	if deps.Enabled.Delegation {
@@ -101,12 +105,12 @@ func mountInternal(router gin.IRouter, deps Deps) {
 }
 
 func mountPublic(router gin.IRouter, deps Deps) error {
-	core.Public(router, deps.SignIn, deps.Tokens)
+	core.Public(router, deps.core())
 	oidc.MountKeys(router, deps.Keys)
 	if deps.Enabled.Delegation {
 		permissions.Mount(router, deps.OAuth, deps.Delegation, deps.Version)
 	}
-	shown := pages.Deps{SignIn: deps.SignIn, Tokens: deps.Tokens, Key: deps.Key, Brand: deps.Brand, PublicURL: deps.OAuth.Issuer(), Clock: deps.DB.Now}
+	shown := pages.Deps{SignIn: deps.SignIn, Tokens: deps.Tokens, Members: deps.Members, Key: deps.Key, Brand: deps.Brand, PublicURL: deps.OAuth.Issuer(), Clock: deps.DB.Now}
 	if deps.Enabled.OAuth {
 		shown.OAuth = deps.OAuth
 	}
@@ -123,7 +127,8 @@ func mountPublic(router gin.IRouter, deps Deps) error {
 	if deps.Enabled.OAuth {
 		oidc.API{
 			OAuth: deps.OAuth, Tokens: deps.Tokens, Members: deps.Members, Pages: site,
-			Admin: deps.Admin, AdminSecret: secrets.NewAllowlist(deps.Secrets.Admin),
+			Admin: deps.Admin,
+			Guard: web.Guard{Secret: secrets.NewAllowlist(deps.Secrets.Admin), Tokens: deps.Tokens, Passwords: deps.SignIn},
 		}.Mount(router)
 	}
 	return nil

@@ -2,17 +2,19 @@ package members
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/postern-id/postern/accounts"
 	"github.com/postern-id/postern/authenticators"
-	"github.com/postern-id/postern/internal/audit"
+	"github.com/postern-id/postern/events"
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/fault"
+	"github.com/postern-id/postern/seats"
 )
 
-// glance is how long a known address waits for the directory, whose consent it does not need.
-const glance = time.Second
+// knownAddressTimeout is how long a known address waits for the directory, whose consent it does not need.
+const knownAddressTimeout = time.Second
 
 // Finding is what the authenticators say of an address. The zero value admits it.
 type Finding struct {
@@ -32,12 +34,17 @@ type Admission struct {
 	UserID string `json:"user_id,omitempty"`
 	// Entry is nil unless the directory vouched for the address.
 	Entry *authenticators.Entry `json:"entry,omitempty"`
+	// Stamp is the address's at the request, or 0 for a newcomer. It is nil if the first release took the request.
+	Stamp *int64 `json:"stamp,omitempty"`
 }
 
-// Displaces reports whether the address has passed to someone else since an earlier admission.
+// Displaces reports whether the codes of an earlier admission have ended, or the address has passed to someone else since.
 func (a Admission) Displaces(earlier Admission) bool {
-	if a.Entry != nil && earlier.Entry != nil {
-		return a.Entry.ID != earlier.Entry.ID
+	switch {
+	case a.Stamp != nil && earlier.Stamp != nil && *a.Stamp != *earlier.Stamp:
+		return true
+	case a.Entry != nil && earlier.Entry != nil && a.Entry.ID != earlier.Entry.ID:
+		return true
 	}
 	return earlier.UserID != "" && a.UserID != earlier.UserID
 }
@@ -62,7 +69,7 @@ func (s *Service) Consult(ctx context.Context, addr accounts.Address) (Finding, 
 			return Finding{refusal: fault.New(fault.Unavailable, "the directory is not answering")}, nil
 		}
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, glance)
+		ctx, cancel = context.WithTimeout(ctx, knownAddressTimeout)
 		defer cancel()
 	}
 	entry, err := s.deps.Directory.Find(ctx, addr)
@@ -76,59 +83,103 @@ func (s *Service) Consult(ctx context.Context, addr accounts.Address) (Finding, 
 	}
 }
 
-// Admit decides whether an address may sign in, and holds a newcomer's seat
-// until the given time. The caller has locked the mailbox.
-func (s *Service) Admit(tx *database.Tx, addr accounts.Address, finding Finding, until time.Time) (Admission, error) {
-	user, known, err := s.resolve(tx, addr, finding.entry)
+// Lookup is what a sign-in reads about its address. The reads travel with the
+// caller's next query, so that a sign-in takes one round trip before its commit.
+type Lookup struct {
+	tx     *database.Tx
+	addr   accounts.Address
+	owner  database.Deferred[accounts.Owner]
+	ledger seats.Ledger
+}
+
+// LookUp begins the reads for Admit. The caller has locked the mailbox.
+func (s *Service) LookUp(tx *database.Tx, addr accounts.Address) Lookup {
+	return Lookup{tx, addr, accounts.OwnerOf(tx, addr), s.deps.Seats.In(tx)}
+}
+
+// LookUpAndLock begins the reads for Enter, and locks the owner. The caller has locked the mailbox.
+func (s *Service) LookUpAndLock(tx *database.Tx, addr accounts.Address) Lookup {
+	return Lookup{tx, addr, accounts.LockOwnerOf(tx, addr), s.deps.Seats.In(tx)}
+}
+
+// Admit decides whether an address may sign in, and holds a newcomer's seat until the given time.
+func (s *Service) Admit(l Lookup, finding Finding, until time.Time) (Admission, error) {
+	if finding.entry != nil {
+		if err := s.syncEntry(l.tx, l.ledger, *finding.entry, l.addr); err != nil {
+			return Admission{}, err
+		}
+		l.owner = accounts.OwnerOf(l.tx, l.addr)
+	}
+	owner, err := l.owner()
+	admission := Admission{UserID: owner.ID, Entry: finding.entry, Stamp: &owner.Stamp}
 	switch {
 	case err != nil:
 		return Admission{}, err
-	case known:
-		return Admission{UserID: user.ID, Entry: finding.entry}, user.CheckEnabled()
+	case owner.Found():
+		return admission, owner.CheckEnabled()
 	case finding.refusal != nil:
 		return Admission{}, finding.refusal
 	}
-	return Admission{Entry: finding.entry}, s.deps.Seats.Hold(tx, holder(addr, finding.entry), until)
-}
-
-// Enter returns the account of an admitted address whose owner has proved it
-// theirs, and makes the account of a newcomer. The caller has locked the mailbox.
-func (s *Service) Enter(tx *database.Tx, addr accounts.Address, admission Admission) (accounts.User, error) {
-	entry := admission.Entry
-	if admission.UserID != "" {
-		entry = nil // The account followed it at the request, and may have followed a later one since.
-	}
-	user, known, err := s.resolve(tx, addr, entry)
-	switch {
-	case err != nil:
-		return user, err
-	case admission.UserID != "" && admission.UserID != user.ID:
-		return user, fault.New(fault.InvalidCode, "the address has left its account since the code was sent; request a new code")
-	case known:
-		if user.DirectoryID != "" && admission.Entry == nil {
-			accounts.MarkUnconfirmed(tx, user.ID)
-		}
-		return user, user.CheckEnabled()
-	}
-	if admission.Entry != nil && len(admission.Entry.Groups) > 0 {
-		accounts.LockRights(tx) // It must come before the seats.
-	}
-	if err := s.deps.Seats.Take(tx, holder(addr, admission.Entry)); err != nil {
-		return user, err
-	}
-	if admission.Entry == nil {
-		user = accounts.Create(tx, addr)
-	} else if user, err = s.createFromEntry(tx, addr, *admission.Entry); err != nil {
-		return user, err
-	}
-	s.deps.Trail.Record(tx, audit.Event{Kind: audit.AccountCreated, UserID: user.ID, Subject: user.Email})
-	return user, nil
+	return admission, l.ledger.Hold(admission.holder(l.addr), until)
 }
 
 // holder names whom a seat is held for, so that the aliases of one entry share one.
-func holder(addr accounts.Address, entry *authenticators.Entry) string {
-	if entry != nil {
-		return "entry " + entry.ID
+func (a Admission) holder(addr accounts.Address) string {
+	if a.Entry != nil {
+		return entryKey(a.Entry.ID)
 	}
 	return addr.String()
+}
+
+var (
+	errAddressMoved = fault.New(fault.InvalidCode, "the address has changed hands since the code was sent; request a new code")
+	errCodeEnded    = fault.New(fault.InvalidCode, "the code was revoked; request a new code")
+)
+
+// Enter returns the account, locked, of an admitted address whose code was
+// right, or refuses if the admission no longer stands. It makes a newcomer's account.
+func (s *Service) Enter(l Lookup, admission Admission) (accounts.User, error) {
+	owner, err := l.owner()
+	newcomer := admission.UserID == ""
+	if err == nil && newcomer && admission.Entry != nil && !owner.Found() {
+		lockEntry(l.tx, admission.Entry.ID) // Another of the entry's addresses may be making the account.
+		owner, err = accounts.LockOwnerOf(l.tx, l.addr)()
+	}
+	switch {
+	case err != nil:
+		return accounts.User{}, err
+	case newcomer && !owner.Found():
+		return s.enrol(l, admission.Entry)
+	case !newcomer && owner.ID != admission.UserID:
+		return accounts.User{}, errAddressMoved
+	case newcomer && admission.Entry != nil && !slices.Contains([]string{"", admission.Entry.ID}, owner.DirectoryID):
+		return accounts.User{}, errAddressMoved
+	case !owner.Disabled() && admission.Stamp != nil && *admission.Stamp != owner.Stamp: // A disabled user is told so instead.
+		return accounts.User{}, errCodeEnded
+	}
+	if newcomer {
+		// The account was made in some other way, with a seat of its own.
+		if err := l.ledger.Change(0, []string{admission.holder(l.addr)}); err != nil {
+			return accounts.User{}, err
+		}
+	}
+	if owner.DirectoryID != "" && admission.Entry == nil && !owner.Unconfirmed {
+		edit := (&accounts.Record{User: owner.User}).Edit()
+		edit.New.Unconfirmed = true
+		err = s.follow(l.tx, l.ledger, events.BySignIn, edit)
+	}
+	return owner.User, err
+}
+
+// enrol makes a newcomer's account, from their directory entry if they have one.
+func (s *Service) enrol(l Lookup, entry *authenticators.Entry) (accounts.User, error) {
+	edit, source := newAccount(l.tx, l.addr), events.BySignIn
+	if entry != nil {
+		source = events.ByDirectory
+		if err := fillFromEntry(l.tx, edit.New, *entry); err != nil {
+			return accounts.User{}, err
+		}
+	}
+	err := s.follow(l.tx, l.ledger, source, edit)
+	return edit.New.User, err
 }

@@ -1,24 +1,21 @@
 package members
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"iter"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/postern-id/postern/accounts"
-	"github.com/postern-id/postern/internal/audit"
+	"github.com/postern-id/postern/events"
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/roster"
+	"github.com/postern-id/postern/seats"
 )
 
 const (
-	importPatience = 10 * time.Minute
-	// importAttempts allows for newcomers who sign in while their row is being imported.
-	importAttempts = 3
+	importTimeout = 10 * time.Minute
 	// importStep is how many users are written between two reports of progress.
 	importStep = 2000
 )
@@ -48,140 +45,61 @@ type Imported struct {
 
 // Import makes and updates the users of a sheet, as an administrator, wholly or not at all.
 func (s *Service) Import(ctx context.Context, sheet roster.Sheet, options ImportOptions) (Imported, error) {
-	ctx, cancel := context.WithTimeout(ctx, importPatience)
+	ctx, cancel := context.WithTimeout(ctx, importTimeout)
 	defer cancel()
 	// The first plan holds no lock, so a bad file and the rows that change nothing keep nobody waiting.
 	draft, err := database.Read(ctx, s.deps.DB, func(tx *database.Tx) (*importPlan, error) {
-		plan, err := s.planImport(tx, sheet)
+		plan, err := s.planImport(tx, sheet, accounts.Records)
 		if err != nil {
 			return nil, err
 		}
-		return plan, s.deps.Seats.CheckMany(tx, plan.Seats, plan.holders())
+		return plan, s.deps.Seats.Check(tx, plan.seats.change, plan.seats.holders)
 	})
 	if err != nil {
-		return Imported{}, err
+		return Imported{}, withFigures(err)
 	}
+	done := draft.Imported
 	if options.DryRun || len(draft.changing) == 0 {
-		return draft.Imported, nil
+		return done, nil
 	}
 	sheet.Rows = draft.changing
-	spareIDs := accounts.NewUserIDs(len(sheet.Rows), s.deps.DB.Now())
-	for attempt := 1; ; attempt++ {
-		done, err := database.Write(ctx, s.deps.DB, func(tx *database.Tx) (Imported, error) {
-			accounts.LockRights(tx)
-			plan, err := s.planImport(tx, sheet)
-			if err != nil {
-				return Imported{}, err
-			}
-			plan.Unchanged, plan.Overruled = plan.Unchanged+draft.Unchanged, draft.Overruled
-			plan.arrange(spareIDs)
-			return plan.Imported, s.carryOut(tx, plan, options)
-		})
-		if !errors.Is(err, accounts.ErrTaken) || attempt == importAttempts {
-			return done, err
-		}
-	}
-}
-
-// carryOut writes what others may wait for last: existing users' rows, and then the seats.
-func (s *Service) carryOut(tx *database.Tx, plan *importPlan, options ImportOptions) error {
-	for _, name := range plan.NewGroups {
-		if err := s.saveGroup(tx, accounts.Group{Name: name}); err != nil {
-			return err
-		}
-	}
-	s.deps.Trail.Record(tx, audit.Event{
-		Kind: audit.UsersImported, Subject: strings.ToValidUTF8(options.Source, "?"),
-		Detail: fmt.Sprintf("%d created, %d updated, %d unchanged", plan.Created, plan.Updated, plan.Unchanged),
-	})
-	done, seats := 0, 0
-	advance := func(users int) error {
-		done += users
-		options.Progress(done, plan.Created+plan.Updated)
-		return tx.Context().Err()
-	}
-	for batch := range slices.Chunk(plan.created, importStep) {
-		if err := accounts.CreateAll(tx, batch); err != nil {
-			return err
-		}
-		for _, user := range batch {
-			seats += seatsOf(user)
-			// The summary stands for accounts that begin with no scope, which keeps a large first import short.
-			if plan.holdsScope(user) {
-				s.recordImported(tx, audit.AccountCreated, user, differences(&accounts.Record{}, user)...)
-			}
-		}
-		if err := advance(len(batch)); err != nil {
-			return err
-		}
-	}
-	for batch := range slices.Chunk(plan.edits, importStep) {
-		taken, err := s.editAll(tx, batch)
+	unchanged, overruled := draft.Unchanged, draft.Overruled
+	err = s.administer(ctx, FullAuthority(), events.ByImport, func(u *update) error {
+		plan, err := s.planImport(u.tx, sheet, accounts.LockRecords)
 		if err != nil {
 			return err
 		}
-		seats += taken
-		if err := advance(len(batch)); err != nil {
+		done = plan.Imported
+		done.Unchanged, done.Overruled = done.Unchanged+unchanged, overruled
+		s.deps.Events.Emit(u.tx, events.UsersImported{File: options.Source, Created: done.Created, Updated: done.Updated, Unchanged: done.Unchanged})
+		return u.applyPlan(plan, options.Progress)
+	})
+	if err != nil {
+		return Imported{}, withFigures(err)
+	}
+	return done, nil
+}
+
+func (u *update) applyPlan(plan *importPlan, progress func(done, total int)) error {
+	u.owners = plan.owners
+	edits, done := plan.arranged(u.tx.Now), 0
+	for batch := range slices.Chunk(edits, importStep) {
+		if err := u.apply(batch); err != nil {
 			return err
 		}
+		if err := cmp.Or(u.tx.Flush(), u.tx.Context().Err()); err != nil {
+			return err
+		}
+		done += len(batch)
+		progress(done, len(edits))
 	}
-	return s.deps.Seats.TakeMany(tx, seats, plan.holders())
+	return nil
 }
 
-// editAll returns how many more accounts are enabled. The sweep may have disabled some since the plan.
-func (s *Service) editAll(tx *database.Tx, edits []accounts.Edit) (int, error) {
-	if err := accounts.EditAll(tx, edits); err != nil {
-		return 0, err
+// withFigures makes a lack of seats say how many are lacking.
+func withFigures(err error) error {
+	if shortage, ok := errors.AsType[seats.Shortage](err); ok {
+		return shortage.Detailed()
 	}
-	var leaving, returning []string
-	for _, edit := range edits {
-		if news := differences(edit.Old, edit.New); len(news) > 0 {
-			s.recordImported(tx, audit.AccountUpdated, edit.New, news...)
-		}
-		if edit.New.Disabled() && !edit.Old.Disabled() {
-			leaving = append(leaving, edit.New.ID)
-			s.recordImported(tx, audit.AccountDisabled, edit.New)
-		} else if edit.Old.Disabled() && !edit.New.Disabled() {
-			returning = append(returning, edit.New.ID)
-			s.recordImported(tx, audit.AccountEnabled, edit.New)
-		}
-	}
-	left, err := accounts.SetDisablers(tx, leaving, accounts.Nobody, accounts.ByAdministrator)
-	if err != nil {
-		return 0, err
-	}
-	for _, userID := range leaving {
-		if err := s.deps.Tokens.EndAll(tx, userID); err != nil {
-			return 0, err
-		}
-	}
-	returned, err := accounts.SetDisablers(tx, returning, accounts.ByAdministrator, accounts.Nobody)
-	return returned - left, err
-}
-
-func (s *Service) recordImported(tx *database.Tx, kind audit.Kind, user *accounts.Record, news ...string) {
-	s.deps.Trail.Record(tx, audit.Event{Kind: kind, UserID: user.ID, Subject: subject(user.User), Detail: strings.Join(append(news, "by import"), ", ")})
-}
-
-// Export yields every user in the order of their ids. It reads a page at a time, and holds no lock.
-func (s *Service) Export(ctx context.Context) iter.Seq2[accounts.Record, error] {
-	return func(yield func(accounts.Record, error) bool) {
-		for after := ""; ; {
-			page, err := database.Read(ctx, s.deps.DB, func(tx *database.Tx) ([]accounts.Record, error) {
-				return accounts.RecordsAfter(tx, after)
-			})
-			if err != nil {
-				yield(accounts.Record{}, err)
-			}
-			if err != nil || len(page) == 0 {
-				return
-			}
-			for _, user := range page {
-				if !yield(user, nil) {
-					return
-				}
-			}
-			after = page[len(page)-1].ID
-		}
-	}
+	return err
 }

@@ -1,34 +1,23 @@
 package members
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 
 	"github.com/postern-id/postern/accounts"
-	"github.com/postern-id/postern/authenticators"
+	"github.com/postern-id/postern/events"
 	"github.com/postern-id/postern/internal/audit"
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/fault"
 )
 
-const (
-	sweepPage = 500
-	// So few leavers are plausible even in a small company.
-	alwaysPlausible = 5
-)
-
-// survey is how the accounts differ from the directory.
-type survey struct {
-	enabled int
-	leavers []accounts.User
-	changed []authenticators.Entry // Entries that have returned, or whose account is out of date.
-}
-
 // Sweep disables the accounts whose directory entry may no longer sign in,
-// enables those whose entry has returned, and brings addresses and groups up to
-// date. It changes nothing unless the directory answered for every account, and
-// no more than maxPercent of them would be disabled.
+// enables those whose entry has returned, brings addresses and groups up to
+// date, and links accounts to the entries that have their address. It changes
+// nothing unless the directory answered for every account, and no more than
+// maxPercent of them would be disabled.
 func (s *Service) Sweep(ctx context.Context, maxPercent int) error {
 	ctx = audit.WithOrigin(ctx, audit.Origin{Actor: "directory sweep"})
 	found, err := s.survey(ctx)
@@ -44,115 +33,87 @@ func (s *Service) Sweep(ctx context.Context, maxPercent int) error {
 	}
 	// Leavers go first, since those who return may need their seats.
 	for _, leaver := range found.leavers {
-		if err := s.deps.DB.Transact(ctx, func(tx *database.Tx) error { return s.disable(tx, leaver, accounts.ByDirectory) }); err != nil {
+		if err := s.deps.DB.Transact(ctx, func(tx *database.Tx) error { return s.disableLeaver(tx, leaver) }); err != nil {
 			return err
 		}
 	}
-	for _, entry := range found.changed {
-		err := s.deps.DB.Transact(ctx, func(tx *database.Tx) error { return s.catchUp(tx, entry) })
-		if fault.CodeOf(err) == fault.NoSeats {
-			s.deps.Log.Warn("an account is back in the directory, but stays disabled until a seat is free", "email", primary(entry.Addresses))
-		} else if err != nil {
+	for _, outdated := range found.outdated {
+		if err := s.catchUp(ctx, outdated); err != nil {
 			return err
 		}
 	}
-	return s.adopt(ctx)
+	return nil
 }
 
-// adopt ties accounts from before the directory to their entries, so that later
-// sweeps cover them. An account whose address is in no entry is left as it is.
-func (s *Service) adopt(ctx context.Context) error {
-	for after := ""; ; {
-		users, err := database.Read(ctx, s.deps.DB, func(tx *database.Tx) ([]accounts.User, error) {
-			return accounts.Untied(tx, after, sweepPage)
-		})
-		if err != nil || len(users) == 0 {
-			return err
-		}
-		for _, user := range users {
-			if err := s.adoptOne(ctx, user); err != nil && fault.CodeOf(err) == "" {
-				return err
-			}
-			after = user.ID
-		}
-	}
-}
-
-func (s *Service) adoptOne(ctx context.Context, user accounts.User) error {
-	addr, err := accounts.ParseAddress(user.Email)
-	if err != nil {
-		return err
-	}
-	entry, err := s.deps.Directory.Find(ctx, addr)
-	if err != nil {
-		return err
-	}
-	return s.deps.DB.Transact(ctx, func(tx *database.Tx) error {
-		accounts.LockMailbox(tx, addr)
-		_, _, err := s.resolve(tx, addr, &entry)
-		return err
-	})
-}
+// alwaysPlausible is how many leavers are plausible even in a small company.
+const alwaysPlausible = 5
 
 func plausible(leavers, enabled, maxPercent int) bool {
 	return leavers <= alwaysPlausible || leavers*100 <= enabled*maxPercent
 }
 
-func (s *Service) survey(ctx context.Context) (survey, error) {
-	var found survey
-	for after := ""; ; {
-		users, err := database.Read(ctx, s.deps.DB, func(tx *database.Tx) ([]accounts.User, error) {
-			return accounts.TiedToDirectory(tx, after, sweepPage)
-		})
-		if err != nil || len(users) == 0 {
-			return found, err
-		}
-		if err := s.surveyPage(ctx, users, &found); err != nil {
-			return found, err
-		}
-		after = users[len(users)-1].DirectoryID
+// disableLeaver also links the account to its entry, so that it returns with
+// that person and does not pass to the next who is given the address.
+func (s *Service) disableLeaver(tx *database.Tx, leaver match) error {
+	lockEntry(tx, leaver.entry.ID)
+	edit, err := editOf(tx, leaver.account.ID)
+	if err != nil || edit.Old.DirectoryID != leaver.account.DirectoryID {
+		return unlessDeleted(err)
 	}
+	edit.New.DisabledBy = cmp.Or(edit.Old.DisabledBy, accounts.ByDirectory)
+	if edit.Old.DirectoryID == "" {
+		_, taken, err := accounts.ByDirectoryID(tx, leaver.entry.ID)
+		if err != nil || edit.Old.Email != leaver.account.Email {
+			return err
+		}
+		if !taken {
+			edit.New.DirectoryID = leaver.entry.ID
+		}
+	}
+	return s.follow(tx, s.deps.Seats.In(tx), events.ByDirectory, edit)
 }
 
-func (s *Service) surveyPage(ctx context.Context, users []accounts.User, found *survey) error {
-	userIDs, entryIDs := make([]string, len(users)), make([]string, len(users))
-	for i, user := range users {
-		userIDs[i], entryIDs[i] = user.ID, user.DirectoryID
-	}
-	entries, err := s.deps.Directory.Review(ctx, entryIDs)
-	if err != nil {
-		return err
-	}
-	var own map[string][]accounts.Address
-	var profiles map[string]accounts.Profile
-	err = s.deps.DB.View(ctx, func(tx *database.Tx) (err error) {
-		if own, err = accounts.Addresses(tx, userIDs...); err == nil {
-			profiles, err = accounts.ProfilesFrom(tx, accounts.FromDirectory, userIDs...)
+// catchUp gives an account what its entry has, and enables it if the directory had disabled it.
+func (s *Service) catchUp(ctx context.Context, m match) error {
+	err := s.deps.DB.Transact(ctx, func(tx *database.Tx) error {
+		lockEntry(tx, m.entry.ID)
+		now, err := accounts.RecordOf(tx, m.account.ID)
+		if err != nil || syncedSince(m.account, now) {
+			return unlessDeleted(err)
 		}
-		return err
+		primary, _ := accounts.ParseAddress(now.Email)
+		return s.syncEntry(tx, s.deps.Seats.In(tx), m.entry, primary)
 	})
-	for _, user := range users {
-		if !user.Disabled() {
-			found.enabled++
+	if err != nil || m.account.DisabledBy != accounts.ByDirectory {
+		return err
+	}
+	err = s.deps.DB.Transact(ctx, func(tx *database.Tx) error {
+		edit, err := editOf(tx, m.account.ID)
+		if err != nil || edit.Old.DisabledBy != accounts.ByDirectory || edit.Old.DirectoryID != m.entry.ID {
+			return unlessDeleted(err)
 		}
-		switch entry, present := entries[user.DirectoryID]; {
-		case !present && !user.Disabled():
-			found.leavers = append(found.leavers, user)
-		case present && (user.DisabledBy == accounts.ByDirectory || !upToDate(user, own[user.ID], profiles[user.ID], entry)):
-			found.changed = append(found.changed, entry)
-		}
+		edit.New.DisabledBy = accounts.Nobody
+		return s.follow(tx, s.deps.Seats.In(tx), events.ByDirectory, edit)
+	})
+	if fault.CodeOf(err) == fault.NoSeats {
+		s.deps.Log.Warn("an account is back in the directory, but stays disabled until a seat is free", "email", m.entry.Addresses[0].String())
+		return nil
 	}
 	return err
 }
 
-func (s *Service) catchUp(tx *database.Tx, entry authenticators.Entry) error {
-	lockEntry(tx, entry)
-	user, tied, err := accounts.ByDirectoryID(tx, entry.ID)
-	if !tied {
-		return err
+// syncedSince reports whether a sign-in may have given an account a later state of its entry
+// than the survey saw. Merely losing an address to another entry, as in a swap, is no sign of that.
+func syncedSince(surveyed, now *accounts.Record) bool {
+	since := accounts.Edit{Old: surveyed, New: now}
+	return len(since.AddedAddresses()) > 0 ||
+		since.Changes(accounts.NameField, accounts.GroupsField, accounts.PosixField, accounts.DirectoryIDField)
+}
+
+// unlessDeleted passes over an account that has been deleted since the survey.
+func unlessDeleted(err error) error {
+	if fault.CodeOf(err) == fault.NotFound {
+		return nil
 	}
-	if user, err = s.follow(tx, user, entry); err != nil || user.DisabledBy != accounts.ByDirectory {
-		return err
-	}
-	return s.enable(tx, user)
+	return err
 }

@@ -2,6 +2,9 @@
 //
 // Each NNNN_name.sql file is one step for both databases; words in double
 // braces stand for what they spell differently. A released file never changes.
+//
+// Replicas of the release before go on serving during a step. So a step alters
+// one table, or its locks could deadlock with theirs.
 package migrations
 
 import (
@@ -28,6 +31,7 @@ var (
 		"{{serial key}}", "BIGINT GENERATED ALWAYS AS IDENTITY PRIMARY KEY",
 		"{{stored by key}}", "",
 		"{{updated in place}}", "WITH (fillfactor = 85)",
+		"{{unless locked}}", "FOR NO KEY UPDATE SKIP LOCKED",
 		"{{on postgres}}", "", "{{end postgres}}", "",
 		"{{on sqlite}}", "/*", "{{end sqlite}}", "*/",
 	)
@@ -38,6 +42,7 @@ var (
 		"{{serial key}}", "INTEGER PRIMARY KEY AUTOINCREMENT",
 		"{{stored by key}}", "WITHOUT ROWID",
 		"{{updated in place}}", "",
+		"{{unless locked}}", "",
 		"{{on postgres}}", "/*", "{{end postgres}}", "*/",
 		"{{on sqlite}}", "", "{{end sqlite}}", "",
 	)
@@ -51,6 +56,10 @@ func Apply(ctx context.Context, db *database.DB) (int64, error) {
 		return 0, err
 	}
 	if db.Postgres() {
+		// The lock, goose and a step that commits by itself each need a connection.
+		most := db.Pool().Stats().MaxOpenConnections
+		db.Pool().SetMaxOpenConns(max(most, 3))
+		defer db.Pool().SetMaxOpenConns(most)
 		turn, err := takeTurn(ctx, db.Pool())
 		if err != nil {
 			return 0, fmt.Errorf("waiting to migrate: %w", err)
@@ -106,11 +115,7 @@ func newProvider(db *database.DB) (*goose.Provider, error) {
 		if err != nil {
 			return nil, err
 		}
-		up := &goose.GoFunc{RunTx: func(ctx context.Context, tx *sql.Tx) error {
-			_, err := tx.ExecContext(ctx, spelling.Replace(string(script)))
-			return err
-		}}
-		steps = append(steps, goose.NewGoMigration(version, up, nil))
+		steps = append(steps, goose.NewGoMigration(version, newStep(spelling.Replace(string(script))), nil))
 	}
 	return goose.NewProvider(dialect, db.Pool(), nil, goose.WithGoMigrations(steps...),
 		goose.WithTableName("schema_versions"), goose.WithDisableGlobalRegistry(true))

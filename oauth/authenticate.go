@@ -7,58 +7,103 @@ import (
 	"crypto/sha256"
 	"errors"
 	"net/url"
+	"slices"
 	"sync"
 
+	"github.com/postern-id/postern/internal/budget"
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/fault"
+	"github.com/postern-id/postern/internal/secrets"
 	"github.com/postern-id/postern/tokens"
 )
 
 var errBadClient = fault.New(fault.InvalidClient, "the client id or secret is wrong, or the client is not active")
 
 // Credentials are what a client presents. A public client has no secret.
-type Credentials struct{ ID, Secret string }
-
-// Authenticate returns the active client that the credentials are those of.
-// They count both as they are and URL-decoded, since libraries differ on
-// whether they encode them for Basic authentication.
-func (s *Service) Authenticate(given Credentials) (Client, error) {
-	client, err := s.authenticate(given)
-	id, idErr := url.QueryUnescape(given.ID)
-	secret, secretErr := url.QueryUnescape(given.Secret)
-	if decoded := (Credentials{id, secret}); errors.Is(err, errBadClient) && idErr == nil && secretErr == nil && decoded != given {
-		return s.authenticate(decoded)
-	}
-	return client, err
+type Credentials struct {
+	ID, Secret string
+	// Network names whose budget a wrong guess spends.
+	Network string
 }
 
-func (s *Service) authenticate(given Credentials) (Client, error) {
+// guessable reports whether a secret could be one that an administrator chose. Only those have
+// a budget, so a client with a generated secret is never held up by someone else's guesses.
+func guessable(secret string) bool {
+	return secret != "" && !secrets.IsRandom(clientSecretPrefix, secret)
+}
+
+// Authenticate returns the active client that the credentials are those of.
+func (s *Service) Authenticate(ctx context.Context, given Credentials) (Client, error) {
+	// Libraries differ on whether they URL-encode for Basic authentication. No id has a character that needs decoding.
+	if id, err := url.PathUnescape(given.ID); err == nil {
+		given.ID = id
+	}
 	client, err := s.Client(given.ID)
-	switch {
-	case err != nil && !errors.Is(err, errNoClient):
+	if err != nil && !errors.Is(err, errNoClient) {
 		return Client{}, err
-	case client.Active && client.Type == Public && given.Secret == "":
-	case client.Active && hmac.Equal(client.secretHash, s.hash(given.Secret)):
-	default:
-		return Client{}, errBadClient
+	}
+	compare := func() (bool, error) { return client.Active && s.isSecretOf(client, given.Secret), nil }
+	var right bool
+	if guessable(given.Secret) {
+		right, err = s.deps.Guesses.Try(ctx, budget.Guess{Network: given.Network, Target: "client " + given.ID}, compare)
+	} else {
+		right, err = compare()
+	}
+	if !right {
+		return Client{}, cmp.Or(err, error(errBadClient))
 	}
 	return client, nil
 }
 
+// isSecretOf takes the secret both as it is and URL-decoded.
+func (s *Service) isSecretOf(client Client, secret string) bool {
+	if client.Type == Public {
+		return secret == ""
+	}
+	if hmac.Equal(client.secretHash, s.hash(secret)) {
+		return true
+	}
+	decoded, err := url.QueryUnescape(secret)
+	return err == nil && hmac.Equal(client.secretHash, s.hash(decoded))
+}
+
 // AuthenticateConfidential is Authenticate for what a public client may not do.
-func (s *Service) AuthenticateConfidential(given Credentials) (Client, error) {
-	client, err := s.Authenticate(given)
+func (s *Service) AuthenticateConfidential(ctx context.Context, given Credentials) (Client, error) {
+	client, err := s.Authenticate(ctx, given)
 	if err == nil && client.Type != Confidential {
 		return Client{}, fault.New(fault.InvalidClient, "only a confidential client can do this")
 	}
 	return client, err
 }
 
-// ClientBySecret returns the active client that has a secret, for a protocol
-// that sends no id. A secret that two clients were given is neither's.
+// AuthenticateBySecret is Authenticate for a protocol that sends no id, and whose
+// secret can be read in several ways. It returns the reading that passed.
+func (s *Service) AuthenticateBySecret(ctx context.Context, network string, readings []string) (secret string, err error) {
+	compare := func() (bool, error) {
+		for _, secret = range readings {
+			if _, err := s.ClientBySecret(ctx, secret); !errors.Is(err, errBadClient) {
+				return err == nil, err
+			}
+		}
+		return false, nil
+	}
+	var right bool
+	if slices.ContainsFunc(readings, guessable) {
+		right, err = s.deps.Guesses.Try(ctx, budget.Guess{Network: network, Target: "any client"}, compare)
+	} else {
+		right, err = compare()
+	}
+	if !right {
+		return "", cmp.Or(err, error(errBadClient))
+	}
+	return secret, nil
+}
+
+// ClientBySecret returns the active client that has a secret which has passed
+// AuthenticateBySecret before. A secret that two clients were given is neither's.
 func (s *Service) ClientBySecret(ctx context.Context, secret string) (Client, error) {
 	found, err := database.Read(ctx, s.deps.DB, func(tx *database.Tx) ([]Client, error) {
-		return queryClients(tx, `WHERE secret_hash = ? AND active`, s.hash(secret))
+		return findClients(tx.ORM().Where("secret_hash = ? AND active", s.hash(secret)))
 	})
 	if len(found) != 1 {
 		return Client{}, cmp.Or(err, error(errBadClient))
@@ -68,18 +113,19 @@ func (s *Service) ClientBySecret(ctx context.Context, secret string) (Client, er
 
 // Introspect validates an access token for a confidential client.
 //
-// That takes one query, not two: credentials that have passed need not be
-// looked up again for as long as the query shows that no client has changed.
-func (s *Service) Introspect(given Credentials, token string) (tokens.Identity, error) {
+// That takes one round trip, not two: a generated secret that has passed need not
+// be looked up again for as long as no client has changed. A chosen one is not
+// remembered, since that would answer guesses that the budget refuses.
+func (s *Service) Introspect(ctx context.Context, given Credentials, token string) (tokens.Identity, error) {
 	who, revision, verdict := s.watcher(token)
 	fingerprint := sha256.Sum256([]byte(given.ID + "\x00" + given.Secret))
 	if verdict == nil && s.verified.has(fingerprint, revision) {
 		return who, nil
 	}
-	if _, err := s.AuthenticateConfidential(given); err != nil {
+	if _, err := s.AuthenticateConfidential(ctx, given); err != nil {
 		return tokens.Identity{}, err
 	}
-	if verdict == nil {
+	if verdict == nil && !guessable(given.Secret) {
 		s.verified.add(fingerprint, revision)
 	}
 	return who, verdict

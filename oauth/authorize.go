@@ -3,9 +3,9 @@ package oauth
 import (
 	"cmp"
 	"context"
+	"errors"
 	"net/url"
 	"strconv"
-	"time"
 
 	"github.com/postern-id/postern/accounts"
 	"github.com/postern-id/postern/internal/database"
@@ -17,9 +17,20 @@ import (
 // Owner is the user who authorises a client. The zero value is nobody: the client then acts for itself.
 type Owner struct {
 	UserID string
-	// APIKeyID is the key that they presented, if they are not in a browser.
-	APIKeyID   string
-	SignedInAt time.Time
+	// APIKeyID is the key that they presented, if they did not present a session.
+	APIKeyID string
+
+	session tokens.Identity
+	proof   tokens.Proof
+}
+
+// SessionOwner returns the user of a browser's or a device's session. Any other token is nobody's, since
+// a client cannot authorise in its user's name.
+func SessionOwner(who tokens.Identity) Owner {
+	if who.DeviceID == "" {
+		return Owner{}
+	}
+	return Owner{UserID: who.UserID, session: who, proof: who.Proof}
 }
 
 // Step is what a browser must be shown before a request can be answered.
@@ -50,7 +61,7 @@ func (s *Service) nextStep(ctx context.Context, r Request, owner Owner) (Step, e
 	if r.Response == IDTokenResponse && r.terms.Nonce == "" {
 		return Ready, fault.Invalid("nonce is required when a browser is sent an ID token")
 	}
-	if owner.UserID == "" || r.Asks("login") || r.Asks("select_account") || r.MaxAge != nil && s.deps.DB.Now().Sub(owner.SignedInAt) >= *r.MaxAge {
+	if owner.UserID == "" || r.Asks("login") || r.Asks("select_account") || r.tooOld(owner.proof) {
 		return AskToSignIn, nil
 	}
 	return database.Read(ctx, s.deps.DB, func(tx *database.Tx) (Step, error) {
@@ -84,20 +95,21 @@ func (s *Service) grantable(tx *database.Tx, r Request, userID string) (scope.Se
 
 // Authorize grants a request, and returns the parameters of the answer.
 func (s *Service) Authorize(ctx context.Context, r Request, owner Owner) (url.Values, error) {
-	if r.terms.AuthTime = owner.SignedInAt.Unix(); owner.APIKeyID != "" && len(r.Prompt) > 0 && !r.Asks("none") {
-		return nil, fault.Invalid("prompt must be none with an API key")
-	}
-	if owner.UserID == "" && r.Client.Type != Confidential {
-		return nil, fault.New(fault.UnauthorizedClient, "a public client cannot act for itself, so a user must be signed in")
+	if err := r.checkOwner(owner); err != nil {
+		return nil, err
 	}
 	var recipient *EncryptionKey
 	var code string
 	var pair tokens.Pair
 	err := s.deps.DB.Transact(ctx, func(tx *database.Tx) (err error) {
-		if err := hold(tx, r.Client, owner); err != nil {
+		if err := lockGrants(tx, r.Client, owner.UserID); err != nil {
+			return err
+		}
+		if owner.proof, err = s.recheck(tx, owner); err != nil {
 			return err
 		}
 		granted := r.terms
+		granted.Proof, granted.AuthTime = owner.proof, owner.proof.AuthTime/1000
 		if granted.Scope, err = s.grantable(tx, r, owner.UserID); err != nil {
 			return err
 		}
@@ -110,8 +122,8 @@ func (s *Service) Authorize(ctx context.Context, r Request, owner Owner) (url.Va
 			return err
 		}
 		if r.implicit() {
-			pair = s.deps.Tokens.IssueToClient(tx, s.grant(r.Client, owner, granted.Scope))
-			return nil
+			pair, err = s.deps.Tokens.IssueToClient(tx, s.grant(r.Client, owner, granted.Scope))
+			return err
 		}
 		code, err = s.issueCode(tx, r.Client, owner, granted)
 		return err
@@ -120,6 +132,27 @@ func (s *Service) Authorize(ctx context.Context, r Request, owner Owner) (url.Va
 		return url.Values{"code": {code}}, err
 	}
 	return s.implicitAnswer(ctx, r, pair, recipient)
+}
+
+// AuthorizeByToken is Authorize for a caller that is no browser. A device authorises for no more than it may do itself.
+func (s *Service) AuthorizeByToken(ctx context.Context, r Request, who tokens.Identity) (url.Values, error) {
+	owner := SessionOwner(who)
+	if missing := who.Scope.Union(scope.Identity()).Missing(r.Scope()); owner.UserID != "" && !missing.IsEmpty() {
+		return nil, fault.New(fault.InvalidScope, "the caller does not hold the scope %q", missing)
+	}
+	return s.Authorize(ctx, r, owner)
+}
+
+func (r Request) checkOwner(owner Owner) error {
+	switch {
+	case owner.APIKeyID != "" && len(r.Prompt) > 0 && !r.Asks("none"):
+		return fault.Invalid("prompt must be none with an API key")
+	case owner.UserID == "" && r.Client.Type != Confidential:
+		return fault.New(fault.UnauthorizedClient, "a public client cannot act for itself, so a user must be signed in")
+	case owner.UserID != "" && r.tooOld(owner.proof):
+		return fault.New(fault.LoginRequired, "the sign-in behind this key or token is older than max_age")
+	}
+	return nil
 }
 
 func (s *Service) implicitAnswer(ctx context.Context, r Request, pair tokens.Pair, recipient *EncryptionKey) (url.Values, error) {
@@ -138,25 +171,36 @@ func (s *Service) implicitAnswer(ctx context.Context, r Request, pair tokens.Pai
 	return answer, err
 }
 
-// hold makes the transaction come wholly before or after a revocation of the client, the user's grants or the key.
-func hold(tx *database.Tx, client Client, owner Owner) error {
-	if err := holdClient(tx, client); err != nil {
+// recheck refuses an owner whose key or session has ended since it was presented, and returns their whole proof.
+func (s *Service) recheck(tx *database.Tx, owner Owner) (tokens.Proof, error) {
+	switch {
+	case owner.UserID == "":
+		return tokens.Proof{}, nil
+	case owner.APIKeyID == "":
+		return s.deps.Tokens.Recheck(tx, owner.session)
+	}
+	key, err := findKey(tx, "id = ?", owner.APIKeyID)
+	if !key.Active && (err == nil || errors.Is(err, errNoKey)) {
+		err = errBadKey
+	}
+	return owner.proof, err
+}
+
+// lockGrants makes the transaction come wholly before or after a change to the client, and the end of any of the user's access.
+func lockGrants(tx *database.Tx, client Client, userID string) error {
+	if err := lockClient(tx, client); err != nil {
 		return err
 	}
-	lockGrants(tx, owner.UserID)
-	if owner.APIKeyID == "" {
+	// This one also makes a client's codes with no user take turns, and it is the lock that the first release takes.
+	if tx.Lock("grants " + userID); userID == "" {
 		return nil
 	}
-	active, err := tx.Query(`SELECT 1 FROM api_keys WHERE id = ? AND active`, owner.APIKeyID).Scan(new(int))
-	if err == nil && !active {
-		return errBadKey
-	}
+	_, err := accounts.Lock(tx, userID)
 	return err
 }
 
-// lockGrants makes changes to one user's keys, consents and codes take turns.
-func lockGrants(tx *database.Tx, userID string) { tx.Lock("grants " + userID) }
-
 func (s *Service) grant(client Client, owner Owner, granted scope.Set) tokens.Grant {
-	return tokens.Grant{ClientID: client.ID, UserID: owner.UserID, APIKeyID: owner.APIKeyID, Scope: granted, Lifetime: s.settings.TokenLifetime}
+	return tokens.Grant{
+		ClientID: client.ID, UserID: owner.UserID, APIKeyID: owner.APIKeyID, Proof: owner.proof, Scope: granted, Lifetime: s.settings.TokenLifetime,
+	}
 }

@@ -5,8 +5,10 @@ import (
 	"context"
 	"encoding/json"
 	"regexp"
-	"slices"
 	"time"
+
+	"gorm.io/gorm"
+	"gorm.io/gorm/clause"
 
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/fault"
@@ -15,9 +17,6 @@ import (
 const (
 	clientPrefix       = "cli_"
 	clientSecretPrefix = "postern_cs_"
-
-	selectRevision = `SELECT coalesce(max(revision), 0) FROM clients`
-	selectClients  = `SELECT id, secret_hash, registration, active, revision, revoked_at, created_at, created_by FROM clients `
 )
 
 // validClientID allows the ids that administrators choose, as long as they are safe in a URL, a scope and JSON.
@@ -56,44 +55,86 @@ func (s *Service) Client(id string) (Client, error) {
 
 // Active reports whether a client exists and has not been disabled.
 func Active(tx *database.Tx, clientID string) (bool, error) {
-	found, err := queryClients(tx, `WHERE id = ?`, clientID)
+	found, err := findClients(tx.ORM().Where("id = ?", clientID))
 	return len(found) == 1 && found[0].Active, err
 }
 
+// CheckNotRevoked refuses a client that has been disabled or given a new secret since it was read with the given RevokedAt.
+func CheckNotRevoked(tx *database.Tx, clientID string, revokedAt time.Time) error {
+	unchanged, err := findClients(tx.ORM().Where("id = ? AND revoked_at = ?", clientID, revokedAt.UnixMilli()))
+	if err == nil && len(unchanged) == 0 {
+		return errClientChanged
+	}
+	return err
+}
+
+// loadClients serves every request that a client makes, so it spares them GORM.
 func (s *Service) loadClients(ctx context.Context, ids []string, out []*Client) error {
 	return s.deps.DB.View(ctx, func(tx *database.Tx) error {
-		found, err := queryClients(tx, `WHERE id IN (?...)`, ids)
-		for i, id := range ids {
-			if at := slices.IndexFunc(found, func(c Client) bool { return c.ID == id }); at >= 0 {
-				out[i] = &found[at]
+		return tx.Query(`SELECT id, secret_hash, registration, active, revision, revoked_at, created_at, created_by
+			FROM clients WHERE id IN (?...)`, ids).Each(func(row database.Scanner) error {
+			var r clientRow
+			if err := row.Scan(&r.ID, &r.SecretHash, &r.Registration, &r.Active, &r.Revision, &r.RevokedAt, &r.CreatedAt, &r.CreatedBy); err != nil {
+				return err
 			}
-		}
-		return err
+			client, err := r.client()
+			for i, id := range ids {
+				if id == client.ID {
+					out[i] = &client
+				}
+			}
+			return err
+		})
 	})
 }
 
-func queryClients(tx *database.Tx, where string, args ...any) (clients []Client, err error) {
-	err = tx.Query(selectClients+where, args...).Each(func(row database.Scanner) error {
-		var c Client
-		var registration []byte
-		var createdAt int64
-		if err := row.Scan(&c.ID, &c.secretHash, &registration, &c.Active, &c.revision, &c.revokedAt, &createdAt, &c.CreatedBy); err != nil {
-			return err
-		}
-		c.CreatedAt = database.Time(createdAt)
-		err := json.Unmarshal(registration, &c.Registration)
-		clients = append(clients, c)
-		return err
-	})
+const selectRevision = `SELECT coalesce(max(revision), 0) FROM clients`
+
+// readRevision reads a number that rises with each change to any client.
+func readRevision(tx *database.Tx, revision *int64) {
+	tx.Query(selectRevision).Later(func(row database.Scanner) error { return row.Scan(revision) })
+}
+
+type clientRow struct {
+	ID, Name                       string
+	SecretHash                     []byte
+	Registration                   string
+	Audience, Active               bool
+	Revision, RevokedAt, CreatedAt int64
+	CreatedBy                      string
+}
+
+func (clientRow) TableName() string { return "clients" }
+
+func (r clientRow) client() (Client, error) {
+	c := Client{
+		ID: r.ID, Active: r.Active, CreatedAt: database.Time(r.CreatedAt), CreatedBy: r.CreatedBy,
+		secretHash: r.SecretHash, revision: r.Revision, revokedAt: r.RevokedAt,
+	}
+	err := json.Unmarshal([]byte(r.Registration), &c.Registration)
+	return c, err
+}
+
+func findClients(query *gorm.DB) ([]Client, error) {
+	var rows []clientRow
+	err := query.Find(&rows).Error
+	clients := make([]Client, len(rows))
+	for i := 0; i < len(rows) && err == nil; i++ {
+		clients[i], err = rows[i].client()
+	}
 	return clients, err
 }
 
-// holdClient keeps the client as it was read until the transaction ends, so
+var errClientChanged = fault.New(fault.Unavailable, "the client has just been changed; try again")
+
+// lockClient keeps the client as it was read until the transaction ends, so
 // that nothing is issued which a change to it would have missed.
-func holdClient(tx *database.Tx, client Client) error {
-	same, err := tx.Query(`SELECT 1 FROM clients WHERE id = ? AND revision = ? FOR SHARE`, client.ID, client.revision).Scan(new(int))
-	if err == nil && !same {
-		return fault.New(fault.Unavailable, "the client has just been changed; try again")
+func lockClient(tx *database.Tx, client Client) error {
+	var same []string
+	err := tx.ORM().Model(&clientRow{}).Clauses(clause.Locking{Strength: clause.LockingStrengthShare}).
+		Where("id = ? AND revision = ?", client.ID, client.revision).Pluck("id", &same).Error
+	if err == nil && len(same) == 0 {
+		return errClientChanged
 	}
 	return err
 }
@@ -101,6 +142,6 @@ func holdClient(tx *database.Tx, client Client) error {
 // Clients returns up to limit clients whose id sorts after the given one.
 func (s *Service) Clients(ctx context.Context, after string, limit int) ([]Client, error) {
 	return database.Read(ctx, s.deps.DB, func(tx *database.Tx) ([]Client, error) {
-		return queryClients(tx, `WHERE id > ? ORDER BY id LIMIT ?`, after, limit)
+		return findClients(tx.ORM().Where("id > ?", after).Order("id").Limit(limit))
 	})
 }

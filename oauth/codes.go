@@ -1,6 +1,7 @@
 package oauth
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -21,7 +22,10 @@ const (
 	maxCodes = 200
 )
 
-var errBadCode = fault.New(fault.InvalidGrant, "the code is unknown, has expired or was issued to another client")
+var (
+	errBadCode    = fault.New(fault.InvalidGrant, "the code is unknown, has expired or was issued to another client")
+	errCodeReused = fault.New(fault.InvalidGrant, "the code was used before, so the tokens that it gave are revoked")
+)
 
 type codeRow struct {
 	Hash                       []byte
@@ -35,8 +39,11 @@ func (codeRow) TableName() string { return "oauth_codes" }
 func (s *Service) issueCode(tx *database.Tx, client Client, owner Owner, granted terms) (string, error) {
 	code := secrets.Random(codePrefix)
 	if owner.UserID != "" {
-		tx.Exec(`DELETE FROM oauth_codes WHERE hash IN (SELECT hash FROM oauth_codes WHERE user_id = ?
-			ORDER BY session_id = 0 DESC, expires_at DESC LIMIT 10000 OFFSET ?)`, owner.UserID, maxCodes-1)
+		surplus := tx.ORM().Model(&codeRow{}).Select("hash").Where("user_id = ?", owner.UserID).
+			Order("session_id = 0 DESC, expires_at DESC").Limit(maxCodes).Offset(maxCodes - 1)
+		if err := tx.ORM().Where("hash IN (?)", surplus).Delete(&codeRow{}).Error; err != nil {
+			return "", err
+		}
 	}
 	return code, tx.ORM().Create(&codeRow{
 		Hash: s.hash(code), ClientID: client.ID, UserID: owner.UserID, APIKeyID: owner.APIKeyID, Terms: granted,
@@ -94,8 +101,8 @@ func (s *Service) lockCode(tx *database.Tx, client Client, text string) (code co
 	if err := read(); err != nil {
 		return code, err
 	}
-	if err := hold(tx, client, Owner{UserID: code.UserID}); err != nil {
-		return code, err
+	if err := lockGrants(tx, client, code.UserID); err != nil {
+		return code, asInvalidGrant(err)
 	}
 	err = read()
 	return code, err
@@ -103,17 +110,18 @@ func (s *Service) lockCode(tx *database.Tx, client Client, text string) (code co
 
 func (s *Service) redeem(tx *database.Tx, client Client, code codeRow) (tokens.Pair, error) {
 	if code.SessionID != 0 {
-		s.deps.Tokens.EndSession(tx, code.SessionID)
 		s.deps.Trail.Refusal(tx, audit.Event{Kind: audit.OAuthCodeReused, UserID: code.UserID, Subject: client.ID})
-		return tokens.Pair{}, database.CommitAnyway(fault.New(fault.InvalidGrant, "the code was used before, so the tokens that it gave are revoked"))
+		return tokens.Pair{}, cmp.Or(tokens.EndSession(tx, code.SessionID), database.CommitAnyway(errCodeReused))
 	}
 	granted, err := s.grantable(tx, Request{terms: code.Terms, defaulted: true}, code.UserID)
 	if err != nil {
 		return tokens.Pair{}, asInvalidGrant(err)
 	}
-	grant := s.grant(client, Owner{UserID: code.UserID, APIKeyID: code.APIKeyID}, granted)
+	grant := s.grant(client, Owner{UserID: code.UserID, APIKeyID: code.APIKeyID, proof: code.Terms.Proof}, granted)
 	grant.Refresh = code.UserID != "" && client.Allows(RefreshToken)
-	pair := s.deps.Tokens.IssueToClient(tx, grant)
-	tx.Exec(`UPDATE oauth_codes SET session_id = ?, expires_at = ? WHERE hash = ?`, pair.Session, tx.Now.Add(usedCodeMemory).UnixMilli(), code.Hash)
-	return pair, nil
+	pair, err := s.deps.Tokens.IssueToClient(tx, grant)
+	if err != nil {
+		return tokens.Pair{}, err
+	}
+	return pair, tx.ORM().Where("hash = ?", code.Hash).Updates(&codeRow{SessionID: pair.Session, ExpiresAt: tx.Now.Add(usedCodeMemory).UnixMilli()}).Error
 }

@@ -1,11 +1,11 @@
 package oauth
 
 import (
-	"cmp"
 	"context"
 	"time"
 
-	"github.com/postern-id/postern/accounts"
+	"gorm.io/gorm/clause"
+
 	"github.com/postern-id/postern/internal/audit"
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/tokens/scope"
@@ -19,10 +19,19 @@ type Application struct {
 	Since    time.Time `json:"since"`
 }
 
+type consentRow struct {
+	UserID    string `gorm:"primaryKey"`
+	ClientID  string `gorm:"primaryKey"`
+	Scope     string
+	CreatedAt int64
+}
+
+func (consentRow) TableName() string { return "consents" }
+
 func consentOf(tx *database.Tx, userID, clientID string) (scope.Set, bool, error) {
-	var given string
-	found, err := tx.Query(`SELECT scope FROM consents WHERE user_id = ? AND client_id = ?`, userID, clientID).Scan(&given)
-	return scope.Stored(given), found, err
+	var row consentRow
+	read := tx.ORM().Where("user_id = ? AND client_id = ?", userID, clientID).Find(&row)
+	return scope.Stored(row.Scope), read.RowsAffected == 1, read.Error
 }
 
 func (s *Service) recordConsent(tx *database.Tx, userID, clientID string, granted scope.Set) error {
@@ -35,10 +44,9 @@ func (s *Service) recordConsent(tx *database.Tx, userID, clientID string, grante
 	if err != nil {
 		all = granted
 	}
-	tx.Exec(`INSERT INTO consents (user_id, client_id, scope, created_at) VALUES (?, ?, ?, ?)
-		ON CONFLICT (user_id, client_id) DO UPDATE SET scope = excluded.scope`, userID, clientID, all.String(), tx.Now.UnixMilli())
 	s.deps.Trail.Record(tx, audit.Event{Kind: audit.ClientAuthorized, UserID: userID, Subject: clientID, Detail: granted.String()})
-	return nil
+	// UpdateAll leaves the time of the first consent as it is.
+	return tx.ORM().Clauses(clause.OnConflict{UpdateAll: true}).Create(&consentRow{userID, clientID, all.String(), tx.Now.UnixMilli()}).Error
 }
 
 // Applications returns the clients that a user has authorised, by name.
@@ -56,41 +64,4 @@ func (s *Service) Applications(ctx context.Context, userID string) ([]Applicatio
 		}
 		return applications, err
 	})
-}
-
-// Disconnect withdraws a user's consent to a client, and ends the tokens and codes that came from it.
-func (s *Service) Disconnect(ctx context.Context, userID, clientID string) error {
-	if !validClientID(clientID) {
-		return errNoClient
-	}
-	return s.deps.DB.Transact(ctx, func(tx *database.Tx) error {
-		lockGrants(tx, userID)
-		if deleted, err := tx.Change(`DELETE FROM consents WHERE user_id = ? AND client_id = ?`, userID, clientID); deleted == 0 {
-			return cmp.Or(err, error(errNoClient))
-		}
-		tx.Exec(`DELETE FROM oauth_codes WHERE user_id = ? AND client_id = ?`, userID, clientID)
-		s.deps.Tokens.EndGrants(tx, userID, clientID)
-		s.deps.Trail.Record(tx, audit.Event{Kind: audit.ClientRevoked, UserID: userID, Subject: clientID})
-		return nil
-	})
-}
-
-// RevokeUser ends all of a user's API keys, codes, consents and tokens. The account stays enabled.
-func (s *Service) RevokeUser(ctx context.Context, userID string) error {
-	return s.deps.DB.Transact(ctx, func(tx *database.Tx) error {
-		if _, err := accounts.Get(tx, userID); err != nil {
-			return err
-		}
-		s.deps.Trail.Record(tx, audit.Event{Kind: audit.SignedOut, UserID: userID, Detail: "all devices, applications and API keys"})
-		return s.EndUser(tx, userID)
-	})
-}
-
-// EndUser is RevokeUser as part of a larger change.
-func (s *Service) EndUser(tx *database.Tx, userID string) error {
-	lockGrants(tx, userID)
-	tx.Exec(`UPDATE api_keys SET active = FALSE WHERE user_id = ?`, userID)
-	tx.Exec(`DELETE FROM oauth_codes WHERE user_id = ?`, userID)
-	tx.Exec(`DELETE FROM consents WHERE user_id = ?`, userID)
-	return s.deps.Tokens.EndAll(tx, userID)
 }

@@ -35,6 +35,7 @@ type idClaims struct {
 	IssuedAt        int64           `json:"iat"`
 	Expiry          int64           `json:"exp"`
 	AuthTime        int64           `json:"auth_time,omitzero"`
+	Methods         []string        `json:"amr,omitzero"`
 	Nonce           string          `json:"nonce,omitzero"`
 	AccessTokenHash string          `json:"at_hash"`
 	Posix           *accounts.Posix `json:"d9294df3-f60f-504c-aabf-9f8af93cc008,omitzero"`
@@ -72,9 +73,10 @@ func (s *Service) withIDToken(ctx context.Context, client Client, pair tokens.Pa
 func (s *Service) idToken(ctx context.Context, client Client, pair tokens.Pair, asked terms) (string, error) {
 	sum := sha256.Sum256([]byte(pair.AuthToken))
 	claims := idClaims{
-		Issuer: s.Issuer(), Audience: []string{client.ID}, AuthTime: asked.AuthTime, Nonce: asked.Nonce,
+		Issuer: s.Issuer(), Audience: []string{client.ID}, AuthTime: pair.Proof.AuthTime / 1000, Methods: pair.Proof.AMR.List(), Nonce: asked.Nonce,
 		AccessTokenHash: base64.RawURLEncoding.EncodeToString(sum[:sha256.Size/2]),
 	}
+	claims.AuthTime = cmp.Or(claims.AuthTime, asked.AuthTime)
 	err := s.deps.DB.View(ctx, func(tx *database.Tx) (err error) {
 		claims.IssuedAt, claims.Expiry = tx.Now.Unix(), tx.Now.Add(s.settings.TokenLifetime).Unix()
 		if claims.UserInfo, err = userInfo(tx, pair.UserID, pair.Scope); err != nil {
@@ -111,7 +113,7 @@ func (c *idClaims) addAudiences(tx *database.Tx, client Client, granted scope.Se
 
 // audiences returns the other clients whose audience_for is among the scopes.
 func audiences(tx *database.Tx, client Client, granted scope.Set) ([]Client, error) {
-	all, err := queryClients(tx, `WHERE audience AND active AND id <> ? ORDER BY id`, client.ID)
+	all, err := findClients(tx.ORM().Where("audience AND active AND id <> ?", client.ID).Order("id"))
 	return slices.DeleteFunc(all, func(c Client) bool { return c.AudienceFor.set.Filter(granted.Names).IsEmpty() }), err
 }
 

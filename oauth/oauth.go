@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/postern-id/postern/internal/audit"
+	"github.com/postern-id/postern/internal/budget"
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/secrets"
 	"github.com/postern-id/postern/tokens"
@@ -54,6 +55,8 @@ type Deps struct {
 	Tokens *tokens.Service
 	Keys   *keys.Ring
 	Trail  *audit.Trail
+	// Guesses limits the wrong guesses at secrets that an administrator chose.
+	Guesses *budget.Guesses
 	// Issuer returns the public URL, which may be known only once the port is open.
 	Issuer func() string
 }
@@ -70,7 +73,7 @@ type Service struct {
 
 // New returns the provider.
 func New(deps Deps, settings Settings) *Service {
-	s := &Service{deps: deps, settings: settings, key: deps.Key.Derive("oauth secrets"), watcher: deps.Tokens.Watch(selectRevision)}
+	s := &Service{deps: deps, settings: settings, key: deps.Key.Derive("oauth secrets"), watcher: deps.Tokens.Watch(readRevision)}
 	s.clients = database.NewMerger(s.loadClients)
 	return s
 }

@@ -5,18 +5,22 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"slices"
 	"time"
+
+	"gorm.io/gorm/clause"
 
 	"github.com/postern-id/postern/internal/audit"
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/internal/ids"
 	"github.com/postern-id/postern/internal/secrets"
+	"github.com/postern-id/postern/tokens"
 )
 
-// revocationPatience allows for a client with millions of tokens.
-const revocationPatience = 5 * time.Minute
+// revocationTimeout allows for a client with millions of tokens.
+const revocationTimeout = 5 * time.Minute
 
 // Register adds a client. A confidential one is returned with its secret, which is not stored.
 func (s *Service) Register(ctx context.Context, by string, registration Registration) (Client, error) {
@@ -45,11 +49,11 @@ func (s *Service) Save(ctx context.Context, id, by string, change func(*database
 	if id = cmp.Or(id, ids.New(clientPrefix, s.deps.DB.Now())); !validClientID(id) {
 		return Client{}, fault.Invalid("a client's id has up to 100 letters, digits and _ . ~ @ + -")
 	}
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), revocationPatience)
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), revocationTimeout)
 	defer cancel()
 	return database.Write(ctx, s.deps.DB, func(tx *database.Tx) (Client, error) {
 		tx.Lock("clients")
-		found, err := queryClients(tx, `WHERE id = ?`, id)
+		found, err := findClients(tx.ORM().Where("id = ?", id))
 		if err != nil {
 			return Client{}, err
 		}
@@ -86,17 +90,18 @@ func (s *Service) replaceClient(tx *database.Tx, before Client, client *Client) 
 		return err
 	}
 	if revoked || client.RedirectURIRegex != before.RedirectURIRegex || !slices.Equal(client.RedirectURIs, before.RedirectURIs) {
-		tx.Exec(`DELETE FROM oauth_codes WHERE client_id = ? AND session_id = 0`, client.ID)
+		if err := tx.ORM().Where("client_id = ? AND session_id = 0", client.ID).Delete(&codeRow{}).Error; err != nil {
+			return err
+		}
 	}
-	event := audit.Event{Kind: audit.ClientSaved, Subject: client.ID, Detail: client.Name}
 	if revoked {
-		event.Kind = audit.ClientRevoked
-		s.deps.Tokens.EndClient(tx, client.ID)
-		tx.Exec(`DELETE FROM consents WHERE client_id = ?`, client.ID)
-	} else if newSecret {
-		s.deps.Tokens.EndClientsOwn(tx, client.ID)
+		s.deps.Trail.Record(tx, audit.Event{Kind: audit.ClientRevoked, Subject: client.ID, Detail: client.Name})
+		return errors.Join(tokens.EndClient(tx, client.ID), tx.ORM().Where("client_id = ?", client.ID).Delete(&consentRow{}).Error)
 	}
-	s.deps.Trail.Record(tx, event)
+	s.deps.Trail.Record(tx, audit.Event{Kind: audit.ClientSaved, Subject: client.ID, Detail: client.Name})
+	if newSecret {
+		return tokens.EndClientsOwn(tx, client.ID)
+	}
 	return nil
 }
 
@@ -109,7 +114,7 @@ func (s *Service) storeClient(tx *database.Tx, c *Client) error {
 	if err := c.check(); err != nil {
 		return err
 	}
-	if taken, err := tx.Query(`SELECT 1 FROM clients WHERE name = ? AND id <> ?`, c.Name, c.ID).Scan(new(int)); taken || err != nil {
+	if others, err := findClients(tx.ORM().Where("name = ? AND id <> ?", c.Name, c.ID)); len(others) > 0 || err != nil {
 		return cmp.Or(err, fault.Invalid("name is not unique: another client is called %q", c.Name))
 	}
 	if c.Type == Confidential && c.secretHash == nil && c.Secret == "" {
@@ -122,10 +127,15 @@ func (s *Service) storeClient(tx *database.Tx, c *Client) error {
 		c.secretHash = s.hash(c.Secret)
 	}
 	registration, err := json.Marshal(c.Registration)
-	tx.Exec(`INSERT INTO clients (id, name, secret_hash, registration, audience, active, created_at, created_by, revoked_at, revision)
-		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, 1 + (`+selectRevision+`))
-		ON CONFLICT (id) DO UPDATE SET name = excluded.name, secret_hash = excluded.secret_hash, registration = excluded.registration,
-			audience = excluded.audience, active = excluded.active, revoked_at = excluded.revoked_at, revision = excluded.revision`,
-		c.ID, c.Name, c.secretHash, string(registration), !c.AudienceFor.set.IsEmpty(), c.Active, c.CreatedAt.UnixMilli(), c.CreatedBy, c.revokedAt)
-	return err
+	if err != nil {
+		return err
+	}
+	var latest int64
+	if err := tx.ORM().Raw(selectRevision).Scan(&latest).Error; err != nil {
+		return err
+	}
+	return tx.ORM().Clauses(clause.OnConflict{UpdateAll: true}).Create(&clientRow{
+		ID: c.ID, Name: c.Name, SecretHash: c.secretHash, Registration: string(registration), Audience: !c.AudienceFor.set.IsEmpty(),
+		Active: c.Active, Revision: latest + 1, RevokedAt: c.revokedAt, CreatedAt: c.CreatedAt.UnixMilli(), CreatedBy: c.CreatedBy,
+	}).Error
 }

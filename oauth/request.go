@@ -11,6 +11,7 @@ import (
 
 	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/internal/pkce"
+	"github.com/postern-id/postern/tokens"
 	"github.com/postern-id/postern/tokens/scope"
 )
 
@@ -39,6 +40,8 @@ type Request struct {
 	terms terms
 	// defaulted is true if the scope is the client's default, which is cut to what the user holds.
 	defaulted bool
+	// arrived is the moment from which MaxAge counts back.
+	arrived time.Time
 }
 
 // terms are what a code is bound to, and what it gives.
@@ -49,7 +52,9 @@ type terms struct {
 	RedirectNamed bool           `json:"redirect_named,omitzero"`
 	Challenge     pkce.Challenge `json:"challenge,omitzero"`
 	Nonce         string         `json:"nonce,omitzero"`
-	AuthTime      int64          `json:"auth_time,omitzero"`
+	Proof         tokens.Proof   `json:"proof,omitzero"`
+	// AuthTime repeats the proof's in seconds, which is all that the first release reads and writes.
+	AuthTime int64 `json:"auth_time,omitzero"`
 }
 
 // Scope returns what is asked for.
@@ -58,10 +63,16 @@ func (r Request) Scope() scope.Set { return r.terms.Scope }
 // Asks reports whether the request has the given prompt.
 func (r Request) Asks(prompt string) bool { return slices.Contains(r.Prompt, prompt) }
 
+// tooOld reports whether the request wants a later sign-in. One whose time is not known is too old for any max_age.
+func (r Request) tooOld(proof tokens.Proof) bool {
+	return r.MaxAge != nil && (proof.AuthTime == 0 || r.arrived.Sub(proof.Time()) >= *r.MaxAge)
+}
+
 // ParseRequest checks the parameters of an authorization request. After an
 // error, the request has a Redirect only if it is safe to report the error there.
 func (s *Service) ParseRequest(parameters url.Values) (r Request, err error) {
 	id := parameters.Get("client_id")
+	r.arrived = s.deps.DB.Now()
 	if r.Client, err = s.Client(id); id == "" {
 		return r, fault.Invalid("client_id is required")
 	} else if errors.Is(err, errNoClient) || err == nil && !r.Client.Active {

@@ -39,7 +39,7 @@ type Grant struct {
 
 // Token is the one way to a client's tokens, other than the implicit flow.
 func (s *Service) Token(ctx context.Context, given Credentials, grant Grant) (Issued, error) {
-	client, err := s.Authenticate(given)
+	client, err := s.Authenticate(ctx, given)
 	if err != nil {
 		return Issued{}, err
 	}
@@ -54,27 +54,33 @@ func (s *Service) Token(ctx context.Context, given Credentials, grant Grant) (Is
 
 // ClientGrant gives a client a token of its own. With no scope, it gets its default.
 func (s *Service) ClientGrant(wanted scope.Set) Grant {
-	return s.clientGrant(wanted, false)
+	return Grant{ClientCredentials, wanted, func(ctx context.Context, client Client) (Issued, error) {
+		pair, unchanged, err := s.deps.Tokens.IssueOwnToken(ctx, s.ownGrant(client, wanted), client.revision)
+		if !unchanged {
+			return Issued{}, cmp.Or(err, error(errClientChanged))
+		}
+		return Issued{Pair: pair}, nil
+	}}
 }
 
 // LastingClientGrant is ClientGrant for a token that does not expire, if the client was registered for the grant by name.
 func (s *Service) LastingClientGrant(wanted scope.Set) Grant {
-	return s.clientGrant(wanted, true)
-}
-
-func (s *Service) clientGrant(wanted scope.Set, lasting bool) Grant {
 	return Grant{ClientCredentials, wanted, func(ctx context.Context, client Client) (Issued, error) {
-		return database.Share(ctx, s.deps.DB, func(tx *database.Tx) (Issued, error) {
-			if err := holdClient(tx, client); err != nil {
-				return Issued{}, err
+		grant := s.ownGrant(client, wanted)
+		if client.GrantTypes != nil {
+			grant.Lifetime = tokens.Forever
+		}
+		return database.Write(ctx, s.deps.DB, func(tx *database.Tx) (issued Issued, err error) {
+			if err = lockClient(tx, client); err == nil {
+				issued.Pair, err = s.deps.Tokens.IssueToClient(tx, grant)
 			}
-			grant := s.grant(client, Owner{}, cmp.Or(wanted, client.DefaultScopes.set))
-			if lasting && client.GrantTypes != nil {
-				grant.Lifetime = tokens.Forever
-			}
-			return Issued{Pair: s.deps.Tokens.IssueToClient(tx, grant)}, nil
+			return issued, err
 		})
 	}}
+}
+
+func (s *Service) ownGrant(client Client, wanted scope.Set) tokens.Grant {
+	return s.grant(client, Owner{}, cmp.Or(wanted, client.DefaultScopes.set))
 }
 
 // RefreshGrant trades a refresh token, for the whole grant or for a part of its scope.
@@ -99,7 +105,7 @@ func asInvalidGrant(err error) error {
 
 // Revoke ends one of the client's own tokens (RFC 7009).
 func (s *Service) Revoke(ctx context.Context, given Credentials, token string) error {
-	client, err := s.Authenticate(given)
+	client, err := s.Authenticate(ctx, given)
 	if err != nil {
 		return err
 	}

@@ -19,7 +19,7 @@ func (s *Service) Explain(ctx context.Context, addr accounts.Address) (string, e
 		return "", err
 	}
 	admission, err := database.Write(ctx, s.deps.DB, func(tx *database.Tx) (members.Admission, error) {
-		admission, err := s.deps.Members.Admit(tx, addr, finding, tx.Now)
+		admission, err := s.deps.Members.Admit(s.deps.Members.LookUp(tx, addr), finding, tx.Now)
 		if err == nil {
 			err = errRehearsal
 		}

@@ -25,6 +25,7 @@ type guesses struct {
 }
 
 type sentCode struct {
+	// Hash is nil for a decoy, which no guess matches.
 	Hash      []byte         `json:"hash"`
 	Length    int            `json:"length"`
 	Challenge pkce.Challenge `json:"challenge,omitempty"`
@@ -33,6 +34,8 @@ type sentCode struct {
 }
 
 func (c sentCode) ended() bool { return c.Misses >= maxMisses }
+
+func (c sentCode) decoy() bool { return c.Hash == nil }
 
 // codeLength is the length of the next code.
 func (g *guesses) codeLength(now time.Time) int {
@@ -51,8 +54,13 @@ func (g *guesses) add(code sentCode, now time.Time) {
 		}
 	}
 	if len(g.Codes) == maxLiveCodes {
-		// A requester's own oldest code makes room, before anyone else's.
-		oldest := max(0, slices.IndexFunc(g.Codes, func(c sentCode) bool { return c.Challenge == code.Challenge }))
+		// A decoy makes room first, and takes no real code's place. Then a requester's own oldest goes, before anyone else's.
+		oldest := slices.IndexFunc(g.Codes, sentCode.decoy)
+		if oldest < 0 && code.decoy() {
+			return
+		} else if oldest < 0 {
+			oldest = max(0, slices.IndexFunc(g.Codes, func(c sentCode) bool { return c.Challenge == code.Challenge }))
+		}
 		g.Codes = slices.Delete(g.Codes, oldest, oldest+1)
 	}
 	g.Codes = append(g.Codes, code)

@@ -13,8 +13,7 @@ type record struct {
 	address accounts.Address
 
 	guesses
-	// Admission is from the latest request, and is what any of the codes redeems.
-	// It is nil if that request was refused and the refusal concealed.
+	// Admission is from the latest request that was admitted, and is what any of the codes redeems.
 	Admission *members.Admission `json:"admission,omitempty"`
 	// Mailings is kept in the record of the mailbox, which has no "+tag".
 	Mailings mailings `json:"mailings,omitzero"`
@@ -24,25 +23,29 @@ type record struct {
 type records struct{ own, mailbox *record }
 
 // lockRecords reads the records of an address. They cannot change until the transaction ends.
-func lockRecords(tx *database.Tx, addr accounts.Address) (r records, err error) {
+func lockRecords(tx *database.Tx, addr accounts.Address) database.Deferred[records] {
 	accounts.LockMailbox(tx, addr)
-	if r.own, err = loadRecord(tx, addr); err != nil {
-		return r, err
+	own := &record{address: addr}
+	mailbox, read := own, own.load(tx)
+	if addr.Mailbox() != addr {
+		mailbox = &record{address: addr.Mailbox()}
+		read = mailbox.load(tx)
 	}
-	if r.mailbox = r.own; addr.Mailbox() != addr {
-		r.mailbox, err = loadRecord(tx, addr.Mailbox())
+	return func() (records, error) {
+		_, err := read()
+		return records{own, mailbox}, err
 	}
-	return r, err
 }
 
-func loadRecord(tx *database.Tx, addr accounts.Address) (*record, error) {
-	r := &record{address: addr}
-	var stored []byte
-	found, err := tx.Query(`SELECT record FROM signin_records WHERE address = ?`, addr.String()).Scan(&stored)
-	if !found || err != nil {
-		return r, err
-	}
-	return r, json.Unmarshal(stored, r)
+// load fills the record in when the transaction's next query is answered.
+func (r *record) load(tx *database.Tx) database.Deferred[[]byte] {
+	query := tx.Query(`SELECT record FROM signin_records WHERE address = ?`, r.address.String())
+	return database.Defer(query, func(row database.Scanner, stored *[]byte) error {
+		if err := row.Scan(stored); err != nil {
+			return err
+		}
+		return json.Unmarshal(*stored, r)
+	})
 }
 
 func (r records) save(tx *database.Tx) error {

@@ -55,7 +55,7 @@ func (s *Service) RequestCode(ctx context.Context, req Request) (sent Sent, err 
 	if req.AccountsOnly {
 		finding = finding.WithoutNewcomers()
 	}
-	return database.Share(ctx, s.deps.DB, func(tx *database.Tx) (Sent, error) { return s.send(tx, req, finding) })
+	return database.Write(ctx, s.deps.DB, func(tx *database.Tx) (Sent, error) { return s.send(tx, req, finding) })
 }
 
 // consult spares the reviewer the directory and the whitelist, which would not know them.
@@ -67,7 +67,9 @@ func (s *Service) consult(ctx context.Context, addr accounts.Address) (members.F
 }
 
 func (s *Service) send(tx *database.Tx, req Request, finding members.Finding) (Sent, error) {
-	records, err := lockRecords(tx, req.Address)
+	readRecords := lockRecords(tx, req.Address)
+	lookup := s.deps.Members.LookUp(tx, req.Address)
+	records, err := readRecords()
 	if err != nil {
 		return Sent{}, err
 	}
@@ -76,15 +78,15 @@ func (s *Service) send(tx *database.Tx, req Request, finding members.Finding) (S
 	}
 	code, fixed := s.nextCode(req.Address, records.own.codeLength(tx.Now))
 	expiresAt := tx.Now.Add(s.codes.TTL)
+	live := sentCode{Length: len(code), Challenge: req.Challenge, ExpiresAt: expiresAt.UnixMilli()}
 
-	switch admission, err := s.deps.Members.Admit(tx, req.Address, finding, expiresAt); fault.CodeOf(err) {
+	switch admission, err := s.deps.Members.Admit(lookup, finding, expiresAt); fault.CodeOf(err) {
 	case fault.DomainNotAllowed, fault.NotInDirectory, fault.NoSeats, fault.AccountDisabled, fault.Forbidden:
 		s.deps.Trail.Refusal(tx, audit.Event{Kind: audit.CodeRefused, UserID: admission.UserID, Subject: req.Address.String(), Detail: err.Error()})
 		if !s.settings.Conceal && !req.AccountsOnly {
 			return Sent{}, database.CommitAnyway(err)
 		}
-		// A code that nobody is sent makes this address throttle and answer like any other.
-		records.own.Admission = nil
+		// With no hash the code is a decoy, which makes this address throttle and answer like any other.
 	default:
 		if err != nil {
 			return Sent{}, err
@@ -92,14 +94,14 @@ func (s *Service) send(tx *database.Tx, req Request, finding members.Finding) (S
 		if earlier := records.own.Admission; earlier != nil && admission.Displaces(*earlier) {
 			records.own.Codes = nil
 		}
-		records.own.Admission = &admission
+		records.own.Admission, live.Hash = &admission, s.hash(req.Address, code)
 		s.deps.Trail.Record(tx, audit.Event{Kind: audit.CodeSent, UserID: admission.UserID, Subject: req.Address.String()})
 		if !fixed {
 			s.deps.Mailer.Queue(tx, mailer.Code{To: req.Address, Code: string(code), ExpiresAt: expiresAt, AcceptLanguage: req.AcceptLanguage})
 		}
 	}
 
-	records.own.add(sentCode{Hash: s.hash(req.Address, code), Length: len(code), Challenge: req.Challenge, ExpiresAt: expiresAt.UnixMilli()}, tx.Now)
+	records.own.add(live, tx.Now)
 	sent := Sent{ExpiresIn: s.codes.TTL, ResendIn: records.mailbox.Mailings.wait(tx.Now, s.addressMails), CodeLength: len(code)}
 	return sent, records.save(tx)
 }

@@ -1,12 +1,13 @@
-// Package signin is the email-code flow: request a code, then trade it for a pair of tokens.
+// Package signin is every way of signing in, and the one step in which they all end.
 //
-// It owns the codes, the budget for guessing them and the budgets for mail.
+// It owns the emailed codes, the budget for guessing them and the budgets for mail.
 package signin
 
 import (
 	"context"
 
 	"github.com/postern-id/postern/accounts"
+	"github.com/postern-id/postern/events"
 	"github.com/postern-id/postern/internal/audit"
 	"github.com/postern-id/postern/internal/budget"
 	"github.com/postern-id/postern/internal/database"
@@ -23,7 +24,11 @@ type Deps struct {
 	Members *members.Service
 	Tokens  *tokens.Service
 	Mailer  *mailer.Mailer
+	Events  *events.Emitter
 	Trail   *audit.Trail
+	Hashing accounts.HashQueue
+	// NetworkGuesses is the budget that NewNetworkGuesses returns.
+	NetworkGuesses *budget.Budget
 }
 
 // Service signs people in.
@@ -33,19 +38,25 @@ type Service struct {
 	settings Settings
 	codes    CodeSettings
 
-	addressMails                           budget.Rate
-	clientCodes, clientGuesses, totalMails *budget.Budget
+	addressMails            budget.Rate
+	clientCodes, totalMails *budget.Budget
+	passwordGuesses         *budget.Guesses
 }
 
 // New returns the service.
 func New(deps Deps, settings Settings, codes CodeSettings, limits Limits) *Service {
 	return &Service{
 		deps: deps, key: deps.Key.Derive("sign-in codes"), settings: settings, codes: codes,
-		addressMails:  limits.AddressMails,
-		clientCodes:   budget.New(deps.DB, deps.Key, "codes", limits.ClientCodes, "too many codes were requested from this network"),
-		clientGuesses: budget.New(deps.DB, deps.Key, "guesses", limits.ClientGuesses, "too many wrong codes were sent from this network"),
-		totalMails:    budget.New(deps.DB, deps.Key, "mails", limits.TotalMails, "the service has reached its limit on sign-in mail for now"),
+		addressMails:    limits.AddressMails,
+		clientCodes:     budget.New(deps.DB, deps.Key, "codes", limits.ClientCodes, "too many codes were requested from this network"),
+		passwordGuesses: budget.NewPasswordGuesses(deps.DB, deps.Key, deps.NetworkGuesses),
+		totalMails:      budget.New(deps.DB, deps.Key, "mails", limits.TotalMails, "the service has reached its limit on sign-in mail for now"),
 	}
+}
+
+// NewNetworkGuesses returns the one budget that a network has for wrong codes, passwords and client secrets.
+func NewNetworkGuesses(db *database.DB, key *secrets.Key, limits Limits) *budget.Budget {
+	return budget.New(db, key, "guesses", limits.ClientGuesses, "too many wrong codes, passwords or secrets were sent from this network")
 }
 
 // Purge deletes the records that no longer hold anything live.

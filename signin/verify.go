@@ -28,41 +28,38 @@ type Attempt struct {
 // Verify trades a code for a pair of tokens, and makes a newcomer's account.
 // The code is used up only if the pair is issued.
 func (s *Service) Verify(ctx context.Context, attempt Attempt) (tokens.Pair, error) {
-	if err := s.clientGuesses.Spend(ctx, attempt.Client); err != nil {
+	if err := s.deps.NetworkGuesses.Spend(ctx, attempt.Client); err != nil {
 		return tokens.Pair{}, err
 	}
-	pair, err := database.Share(ctx, s.deps.DB, func(tx *database.Tx) (tokens.Pair, error) { return s.redeem(tx, attempt) })
+	pair, err := database.Write(ctx, s.deps.DB, func(tx *database.Tx) (tokens.Pair, error) { return s.redeem(tx, attempt) })
 	if fault.CodeOf(err) != fault.InvalidCode {
-		s.clientGuesses.Refund(attempt.Client)
+		s.deps.NetworkGuesses.Refund(attempt.Client)
 	}
 	return pair, err
 }
 
 func (s *Service) redeem(tx *database.Tx, attempt Attempt) (tokens.Pair, error) {
-	records, err := lockRecords(tx, attempt.Address)
+	addr := attempt.Address
+	readRecords := lockRecords(tx, addr)
+	lookup := s.deps.Members.LookUpAndLock(tx, addr)
+	records, err := readRecords()
 	if err != nil {
 		return tokens.Pair{}, err
 	}
-	switch result := records.own.try(s.hash(attempt.Address, attempt.Code), pkce.Of(attempt.Verifier), tx.Now); {
+	switch result := records.own.try(s.hash(addr, attempt.Code), pkce.Of(attempt.Verifier), tx.Now); {
 	case result == wrong:
-		s.deps.Trail.Refusal(tx, audit.Event{Kind: audit.WrongCode, Subject: attempt.Address.String()})
+		s.deps.Trail.Refusal(tx, audit.Event{Kind: audit.WrongCode, Subject: addr.String()})
 		return tokens.Pair{}, cmp.Or(records.own.save(tx), database.CommitAnyway(errInvalidCode))
 	case result == futile, records.own.Admission == nil:
 		return tokens.Pair{}, errInvalidCode
 	}
-	user, err := s.deps.Members.Enter(tx, attempt.Address, *records.own.Admission)
+	admission := *records.own.Admission
+	pair, err := s.finish(tx, claim{addr.String(), tokens.ByEmail, addr.Credential(), func(*database.Tx) (accounts.User, error) {
+		return s.deps.Members.Enter(lookup, admission)
+	}}, attempt.Tokens)
 	if err != nil {
 		return tokens.Pair{}, err
 	}
-	pair, err := s.deps.Tokens.Issue(tx, user, attempt.Tokens)
-	if err != nil {
-		return tokens.Pair{}, err
-	}
-	event := audit.Event{Kind: audit.SignedIn, UserID: user.ID, Subject: attempt.Address.String(), Detail: pair.DeviceID}
-	if s.isReviewer(attempt.Address) {
-		event.Kind = audit.ReviewerSignedIn
-	}
-	s.deps.Trail.Record(tx, event)
 	// The mail was wanted, so it no longer counts against the mailbox.
 	records.own.Admission, records.mailbox.Mailings = nil, mailings{}
 	return pair, records.save(tx)

@@ -2,10 +2,14 @@ package tokens
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"strings"
 	"time"
 
+	"gorm.io/gorm/clause"
+
+	"github.com/postern-id/postern/accounts"
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/tokens/scope"
@@ -25,23 +29,44 @@ type Grant struct {
 	ClientID string
 	// UserID is empty if the client acts for itself. APIKeyID is the key that the user authorised it with, if any.
 	UserID, APIKeyID string
+	Proof            Proof
 	Scope            scope.Set
 	Lifetime         time.Duration
 	Refresh          bool
 }
 
-// IssueToClient opens a session for a client. The cap on devices applies to a user's grants to each client.
-func (s *Service) IssueToClient(tx *database.Tx, g Grant) Pair {
+// IssueToClient opens a session for a client. The caller has locked the client and
+// the user. The cap on devices applies to a user's grants to each client.
+func (s *Service) IssueToClient(tx *database.Tx, g Grant) (Pair, error) {
 	if g.Lifetime == Forever {
-		tx.Exec(`DELETE FROM sessions WHERE id IN (SELECT id FROM sessions WHERE client_id = ? AND client_id <> '' AND lifetime = ?
-			ORDER BY last_used_at DESC LIMIT 10000 OFFSET ?)`, g.ClientID, Forever.Milliseconds(), maxLasting-1)
-	} else {
+		lasting := sessionsOfClient(tx, g.ClientID).Where("lifetime = ?", Forever.Milliseconds()).Order("last_used_at DESC")
+		if err := keepFirst(tx, maxLasting-1, lasting); err != nil {
+			return Pair{}, err
+		}
+	}
+	return s.open(tx, s.sessionFor(g, tx.Now)), nil
+}
+
+// IssueOwnToken gives a client a token that has no user and expires, and reports
+// whether the client was still at the given revision. It is one statement, so
+// that concurrent calls share a commit. Its lock on the client puts it wholly
+// before a change, which then finds the token, or after it.
+func (s *Service) IssueOwnToken(ctx context.Context, g Grant, revision int64) (Pair, bool, error) {
+	now := s.db.Now()
+	pair, values := s.prepare(s.sessionFor(g, now), now)
+	inserted, err := s.db.ChangeBatched(ctx, pair.Session, insertSession+`NULL, '', '' FROM clients WHERE id = ? AND revision = ? FOR SHARE`,
+		append(values, g.ClientID, revision)...)
+	return pair, inserted == 1, err
+}
+
+func (s *Service) sessionFor(g Grant, now time.Time) newSession {
+	if g.Lifetime != Forever {
 		g.Lifetime = min(g.Lifetime, s.settings.MaxLifetime)
 	}
-	return s.open(tx, opening{
-		userID: g.UserID, clientID: g.ClientID, apiKeyID: g.APIKeyID, device: Device{CreatedAt: tx.Now},
+	return newSession{
+		userID: g.UserID, clientID: g.ClientID, apiKeyID: g.APIKeyID, proof: g.Proof, device: Device{CreatedAt: now},
 		scope: g.Scope, narrowed: true, lifetime: g.Lifetime, refresh: g.Refresh,
-	})
+	}
 }
 
 // RefreshClient trades a client's refresh token. A grant has one auth token for
@@ -49,13 +74,13 @@ func (s *Service) IssueToClient(tx *database.Tx, g Grant) Pair {
 // replaced. An empty scope is the whole grant.
 func (s *Service) RefreshClient(ctx context.Context, clientID, text string, wanted scope.Set) (Pair, error) {
 	owns := func(row *session) bool { return row.clientID == clientID }
-	return s.refresh(ctx, text, owns, func(row session, spent token, retry bool, now time.Time) (Pair, bool, error) {
+	return s.refresh(ctx, text, owns, func(ctx context.Context, row session, spent token, retry bool, now time.Time) (Pair, bool, error) {
 		if missing := s.liveScope(&row).Missing(wanted); !missing.IsEmpty() {
 			return Pair{}, false, fault.New(fault.InvalidScope, "the grant does not include the scope %q", missing)
 		}
 		whole := wanted.IsEmpty() || wanted.Covers(scope.Stored(row.scope))
 		if whole && !retry {
-			return s.renew(row, spent, false, now)
+			return s.renew(ctx, row, spent, false, now)
 		}
 		var pair Pair
 		err := s.db.Transact(ctx, func(tx *database.Tx) (err error) {
@@ -70,100 +95,49 @@ func (s *Service) RefreshClient(ctx context.Context, clientID, text string, want
 // auth token for one scope, which a retry may have changed. It returns no pair
 // if the session has moved on.
 func (s *Service) renewOne(tx *database.Tx, row session, spent token, retry bool, wanted scope.Set, whole bool) (Pair, error) {
-	current := row.refreshHash
-	refresh, salt := s.rotate(&row, spent, retry, tx.Now)
-	// The first use of a narrower token is not watched for, so its retries end with the window.
-	changed, err := tx.Change(`UPDATE sessions SET refresh_hash = ?, previous_hash = ?, salt = ?, refreshed_at = ?, last_used_at = ?,
-		expires_at = ?, auth_presented = auth_presented OR ? WHERE id = ? AND refresh_hash = ?`,
-		row.refreshHash, row.previousHash, row.salt, row.refreshedAt, tx.Now.UnixMilli(), s.rowExpiry(&row), !whole, row.id, current)
-	if err != nil || changed == 0 {
+	// A narrower token copies the user's scopes, so a change to them must not pass it by.
+	if _, err := accounts.Lock(tx, row.userID); err != nil {
 		return Pair{}, err
 	}
+	var stored sessionRow
+	read := tx.ORM().Clauses(clause.Locking{Strength: clause.LockingStrengthUpdate}).Where("id = ? AND refresh_hash = ?", row.id, row.refreshHash).Find(&stored)
+	if read.RowsAffected == 0 {
+		return Pair{}, read.Error
+	}
+	refresh, salt := s.rotate(&row, spent, retry, tx.Now)
 	row.issuedAt = row.refreshedAt
+	stored.RefreshHash, stored.PreviousHash, stored.Salt, stored.Lifetime = row.refreshHash, row.previousHash, row.salt, row.lifetime
+	stored.RefreshedAt, stored.LastUsedAt, stored.ExpiresAt = row.refreshedAt, tx.Now.UnixMilli(), s.rowExpiry(&row)
 	if whole {
 		auth := s.mint.successor(authToken, spent, salt)
-		tx.Exec(`UPDATE sessions SET auth_hash = ?, issued_at = ? WHERE id = ?`, auth.hash(), row.issuedAt, row.id)
-		return s.pair(&row, s.liveScope(&row), auth, refresh, tx.Now), nil
+		stored.AuthHash, stored.IssuedAt = auth.hash(), row.issuedAt
+		return s.pair(&row, s.liveScope(&row), auth, refresh, tx.Now), tx.ORM().Select("*").Updates(&stored).Error
+	}
+	stored.AuthPresented = true // The first use of a narrower token is not watched for, so its retries end with the window.
+	if err := tx.ORM().Select("*").Updates(&stored).Error; err != nil {
+		return Pair{}, err
 	}
 	sorted := strings.Join(slices.Sorted(slices.Values(wanted.Words())), " ")
 	auth := s.mint.successor(authToken, spent, slices.Concat(salt, []byte(sorted)))
 	auth.session = s.mint.narrowerID(row.id, sorted)
-	tx.Exec(`DELETE FROM sessions WHERE id = ? OR id IN (
-		SELECT id FROM sessions WHERE parent_id = ? AND id <> ? ORDER BY issued_at DESC LIMIT 10000 OFFSET ?)`,
-		auth.session, row.id, auth.session, maxNarrower-1)
-	tx.Exec(`INSERT INTO sessions (id, scope, auth_hash, expires_at, narrowed, auth_presented, parent_id, user_id, email, held_scope,
-			client_id, api_key_id, device_id, device_name, lifetime, issued_at, refreshed_at, created_at, last_used_at)
-		SELECT ?, ?, ?, ?, TRUE, TRUE, s.id, u.id, u.email, u.held_scope,
-			client_id, api_key_id, '', '', lifetime, refreshed_at, refreshed_at, refreshed_at, refreshed_at
-		FROM sessions s JOIN users u ON u.id = s.user_id WHERE s.id = ? AND u.disabled_by = '' FOR SHARE`,
-		auth.session, sorted, auth.hash(), row.issuedAt+row.lifetime, row.id)
-	return s.pair(&row, wanted, auth, refresh, tx.Now), nil
+	return s.pair(&row, wanted, auth, refresh, tx.Now), replaceNarrower(tx, stored, auth, sorted)
 }
 
-// RevokeAuth ends one auth token, and reports whether it was live. Its refresh token lives on.
-func (s *Service) RevokeAuth(ctx context.Context, text string) (bool, error) {
-	presented, ok := s.mint.read(authToken, text)
-	if !ok {
-		return false, nil
-	}
-	return s.revokeAuth(ctx, presented, "")
-}
-
-// RevokeForClient ends a client's auth token or, given its refresh token, the whole grant. Any other text ends nothing.
-func (s *Service) RevokeForClient(ctx context.Context, clientID, text string) error {
-	if presented, ok := s.mint.read(refreshToken, text); ok {
-		_, err := s.db.Change(ctx, `DELETE FROM sessions WHERE id = ? AND client_id = ?`, presented.session, clientID)
-		return err
-	}
-	presented, ok := s.mint.read(authToken, text)
-	if !ok {
-		return nil
-	}
-	_, err := s.revokeAuth(ctx, presented, clientID)
-	return err
-}
-
-// revokeAuth leaves a hash that no token has. It ends retries too, which would bring the token back.
-func (s *Service) revokeAuth(ctx context.Context, presented token, clientID string) (bool, error) {
-	return database.Write(ctx, s.db, func(tx *database.Tx) (bool, error) {
-		var parent int64
-		found, err := tx.Query(`UPDATE sessions SET auth_hash = ? WHERE id = ? AND auth_hash = ? AND ? IN ('', client_id) RETURNING coalesce(parent_id, id)`,
-			[]byte{0}, presented.session, presented.hash(), clientID).Scan(&parent)
-		if found {
-			tx.Exec(`UPDATE sessions SET previous_hash = NULL, salt = NULL WHERE id = ?`, parent)
-			tx.Exec(`DELETE FROM sessions WHERE id = ? AND refresh_hash IS NULL`, presented.session)
-		}
-		return found, err
-	})
-}
-
-// EndSession ends the tokens of one session.
-func (s *Service) EndSession(tx *database.Tx, session int64) {
-	tx.Exec(`DELETE FROM sessions WHERE id = ?`, session)
-}
-
-// EndClient ends all of a client's tokens.
-func (s *Service) EndClient(tx *database.Tx, clientID string) {
-	tx.Exec(`DELETE FROM sessions WHERE client_id = ? AND client_id <> ''`, clientID)
-}
-
-// EndClientsOwn ends the tokens that a client has for itself, and not from a user.
-func (s *Service) EndClientsOwn(tx *database.Tx, clientID string) {
-	tx.Exec(`DELETE FROM sessions WHERE client_id = ? AND client_id <> '' AND coalesce(user_id, '') = ''`, clientID)
-}
-
-// EndGrants ends the tokens that a user has granted a client.
-func (s *Service) EndGrants(tx *database.Tx, userID, clientID string) {
-	tx.Exec(`DELETE FROM sessions WHERE user_id = ? AND client_id = ?`, userID, clientID)
-}
-
-// EndKeyGrants ends the tokens that were granted with one of a user's API keys.
-func (s *Service) EndKeyGrants(tx *database.Tx, userID, apiKeyID string) {
-	tx.Exec(`DELETE FROM sessions WHERE user_id = ? AND api_key_id = ?`, userID, apiKeyID)
+// replaceNarrower writes a grant's auth token for a narrower scope, in place of any that it had.
+func replaceNarrower(tx *database.Tx, parent sessionRow, auth token, sortedScope string) error {
+	child, now := parent, parent.RefreshedAt
+	child.ID, child.ParentID, child.Scope, child.AuthHash = auth.session, &parent.ID, sortedScope, auth.hash()
+	child.RefreshHash, child.PreviousHash, child.Salt = nil, nil, nil
+	child.IssuedAt, child.CreatedAt, child.LastUsedAt, child.ExpiresAt = now, now, now, now+parent.Lifetime
+	return errors.Join(
+		EndSession(tx, child.ID),
+		keepFirst(tx, maxNarrower-1, sessions(tx).Where("parent_id = ?", parent.ID).Order("issued_at DESC")),
+		tx.ORM().Create(&child).Error,
+	)
 }
 
 // KeysInUse returns the API keys that a user's live grants were made with.
-func (s *Service) KeysInUse(tx *database.Tx, userID string) (ids []string, err error) {
-	err = sessionsOf(tx, userID).Distinct().Pluck("api_key_id", &ids).Error
+func KeysInUse(tx *database.Tx, userID string) (ids []string, err error) {
+	err = sessions(tx).Where("user_id = ?", userID).Distinct().Pluck("api_key_id", &ids).Error
 	return ids, err
 }

@@ -1,11 +1,10 @@
 package tokens
 
 import (
-	"cmp"
 	"context"
 	"time"
 
-	"github.com/postern-id/postern/internal/audit"
+	"github.com/postern-id/postern/events"
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/fault"
 )
@@ -31,7 +30,7 @@ func (s *Service) Refresh(ctx context.Context, deviceID, text string) (Pair, err
 
 // exchange answers a refresh token that is current, or is being retried. It
 // reports whether the session was still as it had been read.
-type exchange func(row session, spent token, retry bool, now time.Time) (Pair, bool, error)
+type exchange func(ctx context.Context, row session, spent token, retry bool, now time.Time) (Pair, bool, error)
 
 func (s *Service) refresh(ctx context.Context, text string, owns func(*session) bool, answer exchange) (Pair, error) {
 	presented, ok := s.mint.read(refreshToken, text)
@@ -52,7 +51,7 @@ func (s *Service) refresh(ctx context.Context, text string, owns func(*session) 
 		now := s.db.Now()
 		switch verdict := judge(row, presented, now, s.settings); verdict {
 		case renew, repeat:
-			if pair, done, err := answer(*row, presented, verdict == repeat, now); done || err != nil {
+			if pair, done, err := answer(ctx, *row, presented, verdict == repeat, now); done || err != nil {
 				return pair, err
 			}
 		case refuse:
@@ -64,12 +63,12 @@ func (s *Service) refresh(ctx context.Context, text string, owns func(*session) 
 }
 
 // renew is the exchange that replaces both tokens.
-func (s *Service) renew(row session, spent token, retry bool, now time.Time) (Pair, bool, error) {
+func (s *Service) renew(ctx context.Context, row session, spent token, retry bool, now time.Time) (Pair, bool, error) {
 	refresh, salt := s.rotate(&row, spent, retry, now)
 	auth := s.mint.successor(authToken, spent, salt)
 	if !retry {
 		row.issuedAt = row.refreshedAt
-		changed, err := s.db.ChangeRow(row.id, `UPDATE sessions SET auth_hash = ?, auth_presented = ?, refresh_hash = ?, previous_hash = ?,
+		changed, err := s.db.ChangeBatched(ctx, row.id, `UPDATE sessions SET auth_hash = ?, auth_presented = ?, refresh_hash = ?, previous_hash = ?,
 			salt = ?, lifetime = ?, issued_at = ?, refreshed_at = ?, last_used_at = ?, expires_at = ? WHERE id = ? AND refresh_hash = ?`,
 			auth.hash(), !s.settings.RotateRefresh, row.refreshHash, row.previousHash,
 			row.salt, row.lifetime, row.issuedAt, row.issuedAt, row.issuedAt, s.rowExpiry(&row), row.id, spent.hash())
@@ -99,9 +98,8 @@ func (s *Service) rotate(row *session, spent token, retry bool, now time.Time) (
 // revokeReplayed signs the device out, and returns the refusal that says so.
 func (s *Service) revokeReplayed(ctx context.Context, row *session) error {
 	err := s.db.Transact(ctx, func(tx *database.Tx) error {
-		tx.Exec(`DELETE FROM sessions WHERE id = ?`, row.id)
-		s.trail.Record(tx, audit.Event{Kind: audit.RefreshReplayed, UserID: row.userID, Subject: cmp.Or(row.clientID, row.deviceID)})
-		return nil
+		s.events.Emit(tx, events.RefreshReplayed{UserID: row.userID, DeviceID: row.deviceID, ClientID: row.clientID})
+		return EndSession(tx, row.id)
 	})
 	if err != nil {
 		return err

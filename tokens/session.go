@@ -21,6 +21,7 @@ type session struct {
 	email, heldScope string
 
 	narrowed bool
+	proof    Proof
 
 	authHash []byte
 	// authPresented is false from a rotation until its auth token is first seen.
@@ -29,7 +30,7 @@ type session struct {
 	refreshHash        []byte
 	previousHash, salt []byte
 
-	// watched is the number that a Watcher read along with the row.
+	// watched is the number that a Watcher read just before the row.
 	watched int64
 }
 
@@ -39,9 +40,10 @@ func (s *session) authExpiry() time.Time { return database.Time(s.issuedAt + s.l
 // gives nil. Requests for the same id share a value, and only read it.
 type reader = database.Merger[int64, *session]
 
-// newReader returns a reader of the columns that everyone needs, and of the given further ones.
-func newReader(db *database.DB, columns string, into func(*session) []any) *reader {
-	query := `SELECT s.id, coalesce(user_id, ''), device_id, client_id, scope, held_scope, lifetime, issued_at, auth_presented, ` + columns
+// newReader returns a reader of the columns that everyone needs, and of the given further ones. Watch may be nil.
+func newReader(db *database.DB, columns string, into func(*session) []any, watch Watched) *reader {
+	query := `SELECT s.id, coalesce(user_id, ''), device_id, client_id, scope, held_scope, lifetime, issued_at, auth_presented, ` +
+		proofColumns + `, ` + columns
 	if db.Postgres() {
 		query += ` FROM sessions s WHERE id IN (?...)`
 	} else {
@@ -49,8 +51,14 @@ func newReader(db *database.DB, columns string, into func(*session) []any) *read
 	}
 	return database.NewMerger(func(ctx context.Context, ids []int64, out []*session) error {
 		var r session
-		targets := append([]any{&r.id, &r.userID, &r.deviceID, &r.clientID, &r.scope, &r.heldScope, &r.lifetime, &r.issuedAt, &r.authPresented}, into(&r)...)
+		targets := append([]any{
+			&r.id, &r.userID, &r.deviceID, &r.clientID, &r.scope, &r.heldScope, &r.lifetime, &r.issuedAt, &r.authPresented,
+			&r.proof.AuthTime, (*string)(&r.proof.AMR),
+		}, into(&r)...)
 		return db.View(ctx, func(tx *database.Tx) error {
+			if watch != nil {
+				watch(tx, &r.watched)
+			}
 			return tx.Query(query, ids).Each(func(row database.Scanner) error {
 				err := row.Scan(targets...)
 				found := new(r)

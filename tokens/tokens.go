@@ -11,7 +11,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/postern-id/postern/internal/audit"
+	"github.com/postern-id/postern/events"
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/secrets"
 	"github.com/postern-id/postern/tokens/scope"
@@ -54,7 +54,7 @@ func (s Settings) Check() error {
 type Service struct {
 	db       *database.DB
 	mint     mint
-	trail    *audit.Trail
+	events   *events.Emitter
 	settings Settings
 	everyone scope.Set
 
@@ -63,11 +63,11 @@ type Service struct {
 }
 
 // New returns the service. Every account holds the scopes in everyone.
-func New(db *database.DB, key *secrets.Key, trail *audit.Trail, settings Settings, everyone scope.Set) *Service {
+func New(db *database.DB, key *secrets.Key, emitter *events.Emitter, settings Settings, everyone scope.Set) *Service {
 	return &Service{
-		db: db, mint: newMint(key), trail: trail, settings: settings, everyone: everyone,
-		forValidation: newReader(db, validationColumns, validationTargets),
-		forRefresh:    newReader(db, refreshColumns, refreshTargets),
+		db: db, mint: newMint(key), events: emitter, settings: settings, everyone: everyone,
+		forValidation: newReader(db, validationColumns, validationTargets, nil),
+		forRefresh:    newReader(db, refreshColumns, refreshTargets, nil),
 	}
 }
 

@@ -16,13 +16,18 @@ type Identity struct {
 	UserID, Email string
 	// One of these holds the token.
 	DeviceID, ClientID string
-	// TokenID names the session. It is no secret.
+	// TokenID names the session. It is no secret. It is 0 for a caller who gave a password, and no token.
 	TokenID int64
 	Scope   scope.Set
 	// Narrowed is true if the token was issued for less than its user held. It must not be a way to the rest.
 	Narrowed            bool
 	IssuedAt, ExpiresAt time.Time
+	// Proof is how the user signed in. For a token it has no Credential, which only Recheck reads.
+	Proof Proof
 }
+
+// IsAdministrator reports whether the identity may administer the deployment. No client can have that scope.
+func (who Identity) IsAdministrator() bool { return who.Scope.Names(scope.Admin) }
 
 // Meets returns the Reason why the identity is not that of the given user, if
 // one is given, or lacks a required scope.
@@ -72,12 +77,15 @@ func (s *Service) Validate(text string) (Identity, error) {
 	return who, err
 }
 
-// Watcher validates as Validate does. For a valid token it also returns a number that it read in the same query.
+// Watcher validates as Validate does. For a valid token it also returns a number that it read in the same round trip.
 type Watcher func(text string) (Identity, int64, error)
 
-// Watch returns the Watcher of a constant query for one number.
-func (s *Service) Watch(query string) Watcher {
-	sessions := newReader(s.db, validationColumns+", ("+query+")", func(r *session) []any { return append(validationTargets(r), &r.watched) })
+// Watched adds the read of a number to a batch of validations, without waiting for it.
+type Watched func(tx *database.Tx, number *int64)
+
+// Watch returns the Watcher of a number that another package keeps.
+func (s *Service) Watch(read Watched) Watcher {
+	sessions := newReader(s.db, validationColumns, validationTargets, read)
 	return func(text string) (Identity, int64, error) { return s.validate(sessions, text) }
 }
 
@@ -102,7 +110,8 @@ func (s *Service) validate(sessions *reader, text string) (Identity, int64, erro
 	if !row.authPresented {
 		// This proves that the pair arrived, so retries of the refresh that bought
 		// it can end. It happens once per refresh and must not be lost, so it is not lazy.
-		_, err := s.db.ChangeRow(row.id, `UPDATE sessions SET auth_presented = TRUE WHERE id = ? AND auth_hash = ?`, row.id, row.authHash)
+		_, err := s.db.ChangeBatched(context.Background(), row.id,
+			`UPDATE sessions SET auth_presented = TRUE WHERE id = ? AND auth_hash = ?`, row.id, row.authHash)
 		if err != nil {
 			return Identity{}, 0, err
 		}
@@ -114,7 +123,7 @@ func (s *Service) validate(sessions *reader, text string) (Identity, int64, erro
 	s.used.note(row, now)
 	return Identity{
 		UserID: row.userID, Email: row.email, DeviceID: row.deviceID, ClientID: row.clientID, TokenID: row.id, Narrowed: row.narrowed,
-		Scope: s.liveScope(row), IssuedAt: database.Time(row.issuedAt), ExpiresAt: row.authExpiry(),
+		Scope: s.liveScope(row), IssuedAt: database.Time(row.issuedAt), ExpiresAt: row.authExpiry(), Proof: row.proof,
 	}, row.watched, nil
 }
 

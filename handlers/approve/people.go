@@ -70,7 +70,7 @@ func (a api) answer(approve bool) web.Handler {
 		if err != nil {
 			return err
 		}
-		entry, err := a.approvals.Answer(web.Context(c, who.UserID), who.UserID, c.Param("id"), approve)
+		entry, err := a.approvals.Answer(web.Context(c, who.UserID), who, c.Param("id"), approve)
 		if err == nil {
 			c.JSON(http.StatusOK, entry)
 		}

@@ -17,9 +17,9 @@ import (
 
 func (a api) site(c *gin.Context) (approvals.Site, error) {
 	id, secret, _ := c.Request.BasicAuth()
-	site, err := a.approvals.Authenticate(c.Request.Context(), oauth.Credentials{ID: id, Secret: secret})
+	site, err := a.approvals.Authenticate(c.Request.Context(), oauth.Credentials{ID: id, Secret: secret, Network: web.Network(c)})
 	if fault.CodeOf(err) == fault.InvalidClient {
-		c.Header("WWW-Authenticate", "Basic")
+		c.Header("WWW-Authenticate", web.BasicChallenge)
 	}
 	return site, err
 }

@@ -9,7 +9,6 @@ import (
 	"github.com/postern-id/postern/admin"
 	"github.com/postern-id/postern/handlers/internal/site"
 	"github.com/postern-id/postern/oauth"
-	"github.com/postern-id/postern/tokens"
 	"github.com/postern-id/postern/tokens/scope"
 )
 
@@ -51,15 +50,20 @@ func (k console) groups(c *gin.Context, state pageState) error {
 	return groupsPage.Show(k.Site, c, k.frame(c, state, "groups"), groupsView{state, page})
 }
 
-func (k console) saveGroup(ctx context.Context, _ *gin.Context, _ tokens.Identity, form url.Values) (string, error) {
-	granted, err := scope.Parse(form.Get("scope"))
-	if err != nil {
-		return "", err
+// saveGroup takes both the form that adds a group and the one that edits it.
+func (k console) saveGroup(ctx context.Context, _ *gin.Context, form url.Values) (string, error) {
+	typed, err := scope.Parse(form.Get("scope"))
+	switch {
+	case err != nil:
+	case form.Has("shown_scope"):
+		err = k.admin.EditGroup(ctx, form.Get("name"), scope.Stored(form.Get("shown_scope")), typed)
+	default:
+		err = k.admin.AddGroup(ctx, form.Get("name"), typed)
 	}
-	return backTo(groupsPath, form, "group"), k.admin.SaveGroup(ctx, form.Get("name"), granted)
+	return backTo(groupsPath, form, "group"), err
 }
 
-func (k console) deleteGroup(ctx context.Context, _ *gin.Context, _ tokens.Identity, form url.Values) (string, error) {
+func (k console) deleteGroup(ctx context.Context, _ *gin.Context, form url.Values) (string, error) {
 	return backTo(groupsPath, form, "ungrouped"), site.IgnoreNotFound(k.admin.DeleteGroup(ctx, form.Get("group")))
 }
 
@@ -73,7 +77,7 @@ func (k console) clients(c *gin.Context, state pageState) error {
 }
 
 func (k console) setClientActive(active bool, notice string) changeHandler {
-	return func(ctx context.Context, _ *gin.Context, _ tokens.Identity, form url.Values) (string, error) {
+	return func(ctx context.Context, _ *gin.Context, form url.Values) (string, error) {
 		_, err := k.admin.SetClientActive(ctx, form.Get("client"), active)
 		return backTo(clientsPath, form, notice), err
 	}

@@ -85,6 +85,15 @@ func (state pageState) Field(name, stored string) string {
 	return stored
 }
 
+// Edited is Field for one that is sent with the value that it first showed, under "shown_" and its name.
+// What was typed over a value that has since changed is not shown again, or a second click would save it.
+func (state pageState) Edited(name, stored string) string {
+	if state.Submitted.Get("shown_"+name) != stored {
+		return stored
+	}
+	return state.Field(name, stored)
+}
+
 // pageHandler shows a page of the console.
 type pageHandler func(c *gin.Context, state pageState) error
 
@@ -100,12 +109,16 @@ func (k console) get(show pageHandler) gin.HandlerFunc {
 
 // changeHandler makes the change that a form asks for, and returns the page to go on to.
 // The context names the administrator for the audit trail.
-type changeHandler func(ctx context.Context, c *gin.Context, who tokens.Identity, form url.Values) (next string, err error)
+type changeHandler func(ctx context.Context, c *gin.Context, form url.Values) (next string, err error)
 
 // post adapts a changeHandler. A refusal is shown on the page that has the form.
 func (k console) post(change changeHandler, formPage pageHandler) gin.HandlerFunc {
 	return k.HandleForm(func(c *gin.Context, who tokens.Identity, form url.Values) error {
-		next, err := change(web.Context(c, who.UserID), c, who, form)
+		ctx, err := admin.Authorize(web.Context(c, who.UserID), who)
+		if err != nil {
+			return err
+		}
+		next, err := change(admin.PreventLockout(ctx), c, form)
 		switch {
 		case err == nil:
 			return site.Redirect(c, next)

@@ -12,7 +12,6 @@ import (
 	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/mailer"
 	"github.com/postern-id/postern/seats"
-	"github.com/postern-id/postern/tokens"
 )
 
 // How much the overview shows.
@@ -67,7 +66,7 @@ func (k console) overview(c *gin.Context, state pageState) error {
 }
 
 // setSeatLimit takes an empty field as going back to the setting.
-func (k console) setSeatLimit(ctx context.Context, _ *gin.Context, _ tokens.Identity, form url.Values) (string, error) {
+func (k console) setSeatLimit(ctx context.Context, _ *gin.Context, form url.Values) (string, error) {
 	var limit *int
 	if typed := strings.TrimSpace(form.Get("limit")); typed != "" {
 		count, err := strconv.ParseInt(typed, 10, 32)

@@ -37,7 +37,7 @@ func siteConfig() site.Config {
 }
 
 func requireAdmin(who tokens.Identity) error {
-	if !who.Scope.Names(scope.Admin) {
+	if !who.IsAdministrator() {
 		return fault.New(fault.Forbidden, "the account %s is not an administrator, so it cannot open the console", who.Email)
 	}
 	return nil

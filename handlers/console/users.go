@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"net/url"
-	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -13,8 +12,6 @@ import (
 
 	"github.com/postern-id/postern/admin"
 	"github.com/postern-id/postern/handlers/internal/site"
-	"github.com/postern-id/postern/internal/fault"
-	"github.com/postern-id/postern/tokens"
 	"github.com/postern-id/postern/tokens/scope"
 )
 
@@ -22,8 +19,6 @@ const (
 	usersPath  = consolePath + "/users"
 	userEvents = 8
 )
-
-var errSelf = fault.New(fault.Forbidden, "that would lock you out; another administrator has to do it")
 
 // person is a user as the console names them.
 type person struct{ admin.User }
@@ -82,13 +77,13 @@ func (k console) users(c *gin.Context, state pageState) error {
 	return usersPage.Show(k.Site, c, k.frame(c, state, "users"), usersView{state, paged(usersPath, state.Query, people, func(p person) string { return p.ID })})
 }
 
-func (k console) addUser(ctx context.Context, _ *gin.Context, _ tokens.Identity, form url.Values) (string, error) {
+func (k console) addUser(ctx context.Context, _ *gin.Context, form url.Values) (string, error) {
 	user, err := k.admin.AddUser(ctx, form.Get("email"), admin.UserChange{Name: new(form.Get("name"))})
-	return toUser(user, "added"), err
+	return toUser(user.ID, "added"), err
 }
 
-func toUser(user admin.UserDetail, notice string) string {
-	return usersPath + "/" + user.ID + "?done=" + notice
+func toUser(ref, notice string) string {
+	return usersPath + "/" + url.PathEscape(ref) + "?done=" + notice
 }
 
 func (k console) user(c *gin.Context, state pageState) error {
@@ -99,7 +94,7 @@ func (k console) user(c *gin.Context, state pageState) error {
 	}
 	view := userView{
 		pageState: state, Person: person{user.User}, Detail: user, Self: user.ID == state.Who.UserID, Admin: user.HeldScope.Names(scope.Admin),
-		OwnGroups: strings.Join(ownGroups(user), " "), Devices: k.DeviceViews(user.Devices, state.Who),
+		OwnGroups: strings.Join(user.OwnGroups, " "), Devices: k.DeviceViews(user.Devices, state.Who),
 	}
 	if view.Events, err = k.events(ctx, "", user.ID, "", userEvents); err != nil {
 		return err
@@ -107,81 +102,56 @@ func (k console) user(c *gin.Context, state pageState) error {
 	return userPage.Show(k.Site, c, k.frame(c, state, "users"), view)
 }
 
-func ownGroups(user admin.UserDetail) []string {
-	return slices.DeleteFunc(slices.Clone(user.Groups), func(name string) bool { return slices.Contains(user.DirectoryGroups, name) })
-}
-
-// target is the user whom a form is about.
-type target struct {
-	admin.UserDetail
-	self bool
-}
-
-// onUser looks the user up first, because a path can name the administrator by their address as well as their id.
-func (k console) onUser(do func(context.Context, target, url.Values) (next string, err error)) gin.HandlerFunc {
-	return k.post(func(ctx context.Context, c *gin.Context, who tokens.Identity, form url.Values) (string, error) {
-		user, err := k.admin.User(ctx, c.Param("id"))
-		if err != nil {
-			return "", err
-		}
-		return do(ctx, target{user, user.ID == who.UserID}, form)
+// onUser adapts a change to the user in the path.
+func (k console) onUser(change func(ctx context.Context, ref string, form url.Values) (next string, err error)) gin.HandlerFunc {
+	return k.post(func(ctx context.Context, c *gin.Context, form url.Values) (string, error) {
+		return change(ctx, c.Param("id"), form)
 	}, k.user)
 }
 
-func (k console) saveUser(ctx context.Context, t target, form url.Values) (string, error) {
+func (k console) saveUser(ctx context.Context, ref string, form url.Values) (string, error) {
 	own, err := scope.Parse(form.Get("scope"))
 	if err != nil {
 		return "", err
 	}
-	if t.self && t.Scope.Names(scope.Admin) && !own.Names(scope.Admin) {
-		return "", errSelf
-	}
-	change := admin.UserChange{Name: new(form.Get("name")), Scope: &own}
-	// The field leaves out a group that the directory gives too, which must not be lost by saving a name.
-	if groups := strings.Fields(form.Get("groups")); !slices.Equal(groups, ownGroups(t.UserDetail)) {
-		change.Groups = &groups
-	}
-	user, err := k.admin.UpdateUser(ctx, t.ID, change)
-	return toUser(user, "saved"), err
+	// What was shown is only compared, so it need not be well-formed.
+	shown := admin.UserForm{Name: form.Get("shown_name"), Scope: scope.Stored(form.Get("shown_scope")), Groups: strings.Fields(form.Get("shown_groups"))}
+	user, err := k.admin.EditUser(ctx, ref, shown, admin.UserForm{Name: form.Get("name"), Scope: own, Groups: strings.Fields(form.Get("groups"))})
+	return toUser(user.ID, "saved"), err
 }
 
-func (k console) disable(ctx context.Context, t target, _ url.Values) (string, error) {
-	if t.self {
-		return "", errSelf
-	}
-	user, err := k.admin.Disable(ctx, t.ID)
-	return toUser(user, "disabled"), err
+func (k console) disable(ctx context.Context, ref string, _ url.Values) (string, error) {
+	user, err := k.admin.Disable(ctx, ref)
+	return toUser(user.ID, "disabled"), err
 }
 
-func (k console) enable(ctx context.Context, t target, _ url.Values) (string, error) {
-	user, err := k.admin.Enable(ctx, t.ID)
-	return toUser(user, "enabled"), err
+func (k console) enable(ctx context.Context, ref string, _ url.Values) (string, error) {
+	user, err := k.admin.Enable(ctx, ref)
+	return toUser(user.ID, "enabled"), err
 }
 
-func (k console) deleteUser(ctx context.Context, t target, _ url.Values) (string, error) {
-	if t.self {
-		return "", errSelf
-	}
-	return usersPath + "?done=deleted", k.admin.DeleteUser(ctx, t.ID)
+func (k console) deleteUser(ctx context.Context, ref string, _ url.Values) (string, error) {
+	return usersPath + "?done=deleted", k.admin.DeleteUser(ctx, ref)
 }
 
-func (k console) signOutUser(ctx context.Context, t target, form url.Values) (string, error) {
+func (k console) signOutUser(ctx context.Context, ref string, form url.Values) (string, error) {
 	if form.Has("everywhere") {
-		user, err := k.admin.SignOutEverywhere(ctx, t.ID)
-		return toUser(user, "everywhere"), err
+		_, err := k.admin.SignOutEverywhere(ctx, ref)
+		return toUser(ref, "everywhere"), err
 	}
-	_, err := k.admin.SignOutDevice(ctx, t.ID, form.Get("device"))
-	return toUser(t.UserDetail, "device"), site.IgnoreNotFound(err)
+	_, err := k.admin.SignOutDevice(ctx, ref, form.Get("device"))
+	return toUser(ref, "device"), site.IgnoreNotFound(err)
 }
 
-func (k console) changeAddresses(ctx context.Context, t target, form url.Values) (_ string, err error) {
+func (k console) changeAddresses(ctx context.Context, ref string, form url.Values) (_ string, err error) {
+	var user admin.UserDetail
 	switch {
 	case form.Has("remove"):
-		_, err = k.admin.RemoveAddress(ctx, t.ID, form.Get("remove"))
+		user, err = k.admin.RemoveAddress(ctx, ref, form.Get("remove"))
 	case form.Has("primary"):
-		_, err = k.admin.AddAddress(ctx, t.ID, form.Get("primary"), true)
+		user, err = k.admin.SetPrimaryAddress(ctx, ref, form.Get("primary"))
 	default:
-		_, err = k.admin.AddAddress(ctx, t.ID, form.Get("email"), false)
+		user, err = k.admin.AddAddress(ctx, ref, form.Get("email"), false)
 	}
-	return toUser(t.UserDetail, "addresses"), err
+	return toUser(user.ID, "addresses"), err
 }

@@ -4,9 +4,11 @@ package core
 import (
 	"github.com/gin-gonic/gin"
 
+	"github.com/postern-id/postern/events"
 	"github.com/postern-id/postern/handlers/internal/web"
 	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/internal/secrets"
+	"github.com/postern-id/postern/members"
 	"github.com/postern-id/postern/signin"
 	"github.com/postern-id/postern/tokens"
 )
@@ -16,21 +18,25 @@ const ValidatePath = "/v1/validate"
 
 const trustedService = "trusted service"
 
+// Deps are what the routes call.
+type Deps struct {
+	SignIn  *signin.Service
+	Tokens  *tokens.Service
+	Members *members.Service
+}
+
 type api struct {
-	signIn *signin.Service
-	tokens *tokens.Service
+	Deps
 	// trusted is true behind the trusted secret.
 	trusted bool
 }
 
 // Public adds the routes for apps.
-func Public(router gin.IRouter, signIn *signin.Service, tokens *tokens.Service) {
-	api{signIn: signIn, tokens: tokens}.addAppRoutes(router)
-}
+func Public(router gin.IRouter, deps Deps) { api{Deps: deps}.addAppRoutes(router) }
 
 // Internal adds the routes for services that know one of the trusted secrets.
-func Internal(router gin.IRouter, signIn *signin.Service, tokens *tokens.Service, trusted secrets.Allowlist) {
-	a := api{signIn: signIn, tokens: tokens, trusted: true}
+func Internal(router gin.IRouter, deps Deps, trusted secrets.Allowlist) {
+	a := api{Deps: deps, trusted: true}
 	guarded := router.Group("", web.Handle(func(c *gin.Context) error {
 		if !trusted.Has(c.GetHeader("X-Trusted-Secret")) {
 			return fault.New(fault.Untrusted, "X-Trusted-Secret is missing or is not one of secrets.trusted")
@@ -48,10 +54,10 @@ func (a api) addAppRoutes(router gin.IRouter) {
 	router.POST("/v1/signin/refresh", web.Handle(a.refresh))
 	router.GET("/v1/me", a.asUser(a.me))
 	router.GET("/v1/devices", a.asUser(a.listDevices))
-	router.DELETE("/v1/devices", a.asUser(a.onAllDevices(a.tokens.SignOutAll)))
-	router.DELETE("/v1/devices/:id", a.asUser(a.onDevice(a.tokens.SignOut)))
-	router.DELETE("/v1/refresh-tokens", a.asUser(a.onAllDevices(a.tokens.RevokeAllRefresh)))
-	router.DELETE("/v1/devices/:id/refresh-token", a.asUser(a.onDevice(a.tokens.RevokeRefresh)))
+	router.DELETE("/v1/devices", a.asUser(a.endAccess(events.SignedOutEverywhere)))
+	router.DELETE("/v1/devices/:id", a.asUser(a.endAccess(events.DeviceSignedOut)))
+	router.DELETE("/v1/refresh-tokens", a.asUser(a.endAccess(events.RefreshTokensRevoked)))
+	router.DELETE("/v1/devices/:id/refresh-token", a.asUser(a.endAccess(events.RefreshTokenRevoked)))
 }
 
 // userHandler answers a request from a known user.
@@ -70,13 +76,13 @@ func (a api) asUser(handler userHandler) gin.HandlerFunc {
 func (a api) identify(c *gin.Context) (tokens.Identity, error) {
 	userID := c.GetHeader("X-On-Behalf-Of")
 	if !a.trusted || userID == "" {
-		return web.AuthenticateDevice(c, a.tokens)
+		return web.AuthenticateDevice(c, a.Tokens)
 	}
 	// A gateway that passes its caller's headers on must not let the caller choose whom to be.
 	if c.GetHeader("Authorization") != "" {
 		return tokens.Identity{}, fault.Invalid("send Authorization or X-On-Behalf-Of, not both")
 	}
-	return a.tokens.Assume(c.Request.Context(), userID)
+	return a.Tokens.Assume(c.Request.Context(), userID)
 }
 
 // client names whose budget a request spends. Trusted services throttle their own callers.

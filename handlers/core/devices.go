@@ -1,25 +1,27 @@
 package core
 
 import (
-	"context"
 	"net/http"
 	"time"
 
 	"github.com/gin-gonic/gin"
 
+	"github.com/postern-id/postern/events"
 	"github.com/postern-id/postern/handlers/internal/web"
 	"github.com/postern-id/postern/tokens"
 )
 
 type meResponse struct {
-	UserID   string `json:"user_id"`
-	Email    string `json:"email"`
-	DeviceID string `json:"device_id"`
-	Scope    string `json:"scope"`
+	UserID   string    `json:"user_id"`
+	Email    string    `json:"email"`
+	DeviceID string    `json:"device_id"`
+	Scope    string    `json:"scope"`
+	AuthTime time.Time `json:"auth_time,omitzero"`
+	Methods  []string  `json:"amr,omitzero"`
 }
 
 func (api) me(c *gin.Context, who tokens.Identity) error {
-	c.JSON(http.StatusOK, meResponse{who.UserID, who.Email, who.DeviceID, who.Scope.String()})
+	c.JSON(http.StatusOK, meResponse{who.UserID, who.Email, who.DeviceID, who.Scope.String(), who.Proof.Time().Truncate(time.Second), who.Proof.AMR.List()})
 	return nil
 }
 
@@ -36,7 +38,7 @@ type deviceResponse struct {
 }
 
 func (a api) listDevices(c *gin.Context, who tokens.Identity) error {
-	devices, err := a.tokens.Devices(c.Request.Context(), who.UserID)
+	devices, err := a.Tokens.Devices(c.Request.Context(), who.UserID)
 	if err != nil {
 		return err
 	}
@@ -48,18 +50,10 @@ func (a api) listDevices(c *gin.Context, who tokens.Identity) error {
 	return nil
 }
 
-// onDevice applies a revocation to the device in the path.
-func (a api) onDevice(revoke func(ctx context.Context, userID, deviceID string) error) userHandler {
+// endAccess ends what the reason ends, of the device in the path if there is one.
+func (a api) endAccess(reason events.Reason) userHandler {
 	return func(c *gin.Context, who tokens.Identity) error {
 		c.Status(http.StatusNoContent)
-		return revoke(web.Context(c, a.actor(who.UserID)), who.UserID, c.Param("id"))
-	}
-}
-
-// onAllDevices applies a revocation to all of the user's devices.
-func (a api) onAllDevices(revoke func(ctx context.Context, userID string) error) userHandler {
-	return func(c *gin.Context, who tokens.Identity) error {
-		c.Status(http.StatusNoContent)
-		return revoke(web.Context(c, a.actor(who.UserID)), who.UserID)
+		return a.Members.EndAccess(web.Context(c, a.actor(who.UserID)), reason, who.UserID, c.Param("id"))
 	}
 }

@@ -38,7 +38,7 @@ func (a api) requestCode(c *gin.Context) error {
 	if req.Challenge, err = pkce.ParseChallenge(body.CodeChallenge); err != nil {
 		return err
 	}
-	sent, err := a.signIn.RequestCode(web.Context(c, a.actor("")), req)
+	sent, err := a.SignIn.RequestCode(web.Context(c, a.actor("")), req)
 	if err != nil {
 		return err
 	}
@@ -93,7 +93,7 @@ func (a api) verify(c *gin.Context) error {
 		return err
 	}
 	attempt.Client = a.client(c)
-	pair, err := a.signIn.Verify(web.Context(c, a.actor("")), attempt)
+	pair, err := a.SignIn.Verify(web.Context(c, a.actor("")), attempt)
 	if err != nil {
 		return err
 	}
@@ -114,7 +114,7 @@ func (a api) refresh(c *gin.Context) error {
 	if err := web.Required("device_id", body.DeviceID, "refresh_token", body.RefreshToken); err != nil {
 		return err
 	}
-	pair, err := a.tokens.Refresh(web.Context(c, a.actor("")), body.DeviceID, body.RefreshToken)
+	pair, err := a.Tokens.Refresh(web.Context(c, a.actor("")), body.DeviceID, body.RefreshToken)
 	if err != nil {
 		return err
 	}

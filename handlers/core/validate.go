@@ -28,7 +28,7 @@ func (a api) validate(c *gin.Context) error {
 	if err := web.Required("auth_token", body.AuthToken); err != nil {
 		return err
 	}
-	who, err := a.tokens.Validate(body.AuthToken)
+	who, err := a.Tokens.Validate(body.AuthToken)
 	if err == nil {
 		err = who.Meets(body.UserID, body.Scope)
 	}
@@ -45,12 +45,15 @@ func (a api) validate(c *gin.Context) error {
 }
 
 func writeValid(c *gin.Context, who tokens.Identity) {
-	body := web.AppendPlain(append(make([]byte, 0, 256), `{"valid":true`...), "user_id", who.UserID, "device_id", who.DeviceID,
+	body := web.AppendPlain(append(make([]byte, 0, 320), `{"valid":true`...), "user_id", who.UserID, "device_id", who.DeviceID,
 		"email", who.Email, "scope", who.Scope.String(), "expires_at", who.ExpiresAt.Format(time.RFC3339))
 	if who.ClientID != "" {
 		body = web.AppendPlain(body, "client_id", who.ClientID)
 	}
-	c.Data(http.StatusOK, web.JSONType, append(body, '}'))
+	if who.Proof.AuthTime != 0 {
+		body = append(who.Proof.Time().AppendFormat(append(body, `,"auth_time":"`...), time.RFC3339), '"')
+	}
+	c.Data(http.StatusOK, web.JSONType, append(web.AppendMethods(body, who.Proof.AMR), '}'))
 }
 
 // forwardAuth answers a reverse proxy. It looks only at Authorization, since
@@ -60,7 +63,7 @@ func (a api) forwardAuth(c *gin.Context) error {
 	if err != nil {
 		return err
 	}
-	who, err := web.Authenticate(c, a.tokens)
+	who, err := web.Authenticate(c, a.Tokens)
 	if err != nil {
 		return err
 	}

@@ -56,18 +56,15 @@ func (a api) login(c *gin.Context) error {
 	if err != nil {
 		return err
 	}
-	for _, secret := range passwords(strings.TrimSpace(string(body))) {
-		site, err := a.approvals.SiteBySecret(c.Request.Context(), secret)
-		if fault.CodeOf(err) == fault.InvalidClient {
-			continue
-		}
-		if err == nil {
-			http.SetCookie(c.Writer, a.cookies.issue(site.Ship, secret))
-			c.Status(http.StatusNoContent)
-		}
-		return err
+	site, secret, err := a.approvals.LogIn(c.Request.Context(), web.Network(c), passwords(strings.TrimSpace(string(body))))
+	if fault.CodeOf(err) == fault.InvalidClient {
+		return fault.Invalid("send password=<client secret>, of an active client that is registered as a site")
 	}
-	return fault.Invalid("send password=<client secret>, of an active client that is registered as a site")
+	if err == nil {
+		http.SetCookie(c.Writer, a.cookies.issue(site.Ship, secret))
+		c.Status(http.StatusNoContent)
+	}
+	return err
 }
 
 // passwords returns the readings of a body: the npm client sends the password as it is, and others as a form.

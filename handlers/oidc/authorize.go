@@ -92,7 +92,7 @@ func (a API) advance(c *gin.Context, given url.Values, decision string) error {
 	if err != nil {
 		return err
 	}
-	owner := oauth.Owner{UserID: who.UserID, SignedInAt: who.IssuedAt}
+	owner := oauth.SessionOwner(who)
 	switch step, err := a.OAuth.NextStep(c.Request.Context(), request, owner); {
 	case err != nil:
 		return a.refuse(c, request, err)

@@ -2,39 +2,31 @@ package oidc
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
+	"net/http"
 
 	"github.com/gin-gonic/gin"
 
 	"github.com/postern-id/postern/handlers/internal/web"
 	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/tokens"
-	"github.com/postern-id/postern/tokens/scope"
 )
 
-// caller is who manages clients, keys or users.
-type caller struct {
-	// userID is empty for the admin secret.
-	userID          string
-	admin, narrowed bool
+type callerHandler func(c *gin.Context, who tokens.Identity) error
+
+// identify returns who manages clients, keys or users.
+func (a API) identify(c *gin.Context) (tokens.Identity, error) {
+	if c.GetHeader("Authorization") == "" {
+		return tokens.Identity{}, errNoCredentials
+	}
+	return a.Guard.Identify(c)
 }
 
-func (who caller) name() string { return cmp.Or(who.userID, web.AdminSecretActor) }
+var errNoCredentials = fault.New(fault.InvalidToken, "send Basic authentication with a user id and auth token, or a user name and password")
 
-type callerHandler func(c *gin.Context, who caller) error
-
-// asCaller answers 401 to a request with no credentials, and 403 to one whose credentials do not pass.
 func (a API) asCaller(handler callerHandler) web.Handler {
 	return func(c *gin.Context) error {
-		if c.GetHeader("Authorization") == "" {
-			return fault.New(fault.InvalidToken, "send Basic authentication with a user id and auth token, or a user name and password")
-		}
 		who, err := a.identify(c)
-		switch fault.CodeOf(err) {
-		case fault.InvalidToken, fault.InvalidCredentials:
-			return fault.New(fault.Forbidden, "the Authorization header does not pass: %v", err)
-		}
 		if err != nil {
 			return err
 		}
@@ -42,25 +34,18 @@ func (a API) asCaller(handler callerHandler) web.Handler {
 	}
 }
 
+// asAdmin answers 403 and not 401 to credentials that do not pass, as PTero's clients expect.
 func (a API) asAdmin(handler web.AdminHandler) web.Handler {
-	return a.asCaller(func(c *gin.Context, who caller) error {
-		if !who.admin {
-			return fault.New(fault.Forbidden, "this needs the admin secret, or an administrator with the scope %s", scope.Admin)
+	return func(c *gin.Context) error {
+		switch who, err := a.identify(c); {
+		case err == nil:
+			return handler.Serve(c, who)
+		case web.Status(fault.CodeOf(err)) == http.StatusUnauthorized && !errors.Is(err, errNoCredentials):
+			return fault.New(fault.Forbidden, "the Authorization header does not pass: %v", err)
+		default:
+			return err
 		}
-		return handler(web.Context(c, who.name()), c, who.name())
-	})
-}
-
-func (a API) identify(c *gin.Context) (caller, error) {
-	if a.AdminSecret.Has(web.Credential(c, "Bearer")) {
-		return caller{admin: true}, nil
 	}
-	who, err := web.AuthenticateDevice(c, a.Tokens)
-	if name, password, basic := c.Request.BasicAuth(); basic && errors.Is(err, tokens.Unknown) {
-		user, err := a.Members.CheckPassword(web.Context(c, ""), name, password)
-		return caller{userID: user.ID, admin: user.HeldScope.Names(scope.Admin)}, err
-	}
-	return caller{who.UserID, who.Scope.Names(scope.Admin), who.Narrowed}, err
 }
 
 // readPatch returns the body of a PATCH request. One with no body revokes.

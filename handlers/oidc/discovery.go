@@ -53,7 +53,7 @@ func (a API) discovery(c *gin.Context) {
 		Authentication:   list("client_secret_basic client_secret_post none"),
 		ChallengeMethods: list("S256"),
 		Prompts:          list("none login consent select_account"),
-		Claims:           list("iss sub aud azp exp iat auth_time nonce at_hash email email_verified name preferred_username"),
+		Claims:           list("iss sub aud azp exp iat auth_time amr nonce at_hash email email_verified name preferred_username"),
 		IssuerInResponse: true,
 	})
 }

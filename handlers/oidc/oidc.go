@@ -11,7 +11,6 @@ import (
 	"github.com/postern-id/postern/handlers/internal/web"
 	"github.com/postern-id/postern/handlers/pages"
 	"github.com/postern-id/postern/internal/fault"
-	"github.com/postern-id/postern/internal/secrets"
 	"github.com/postern-id/postern/members"
 	"github.com/postern-id/postern/oauth"
 	"github.com/postern-id/postern/tokens"
@@ -32,12 +31,12 @@ const (
 
 // API is the routes, and what they call.
 type API struct {
-	OAuth       *oauth.Service
-	Tokens      *tokens.Service
-	Members     *members.Service
-	Pages       *pages.Pages
-	Admin       *admin.Service
-	AdminSecret secrets.Allowlist
+	OAuth   *oauth.Service
+	Tokens  *tokens.Service
+	Members *members.Service
+	Pages   *pages.Pages
+	Admin   *admin.Service
+	Guard   web.Guard
 }
 
 // Mount adds the routes.
@@ -101,8 +100,6 @@ func newErrorResponse(refusal *fault.Error) errorResponse {
 
 func writeError(c *gin.Context, refusal *fault.Error) {
 	status := web.Status(refusal.Code)
-	if status == http.StatusUnauthorized && c.Writer.Header().Get("WWW-Authenticate") == "" {
-		c.Header("WWW-Authenticate", "Basic")
-	}
+	web.Challenge(c, status, web.BasicChallenge)
 	c.JSON(status, newErrorResponse(refusal))
 }

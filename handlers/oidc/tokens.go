@@ -24,11 +24,11 @@ func readClientForm(c *gin.Context) (url.Values, oauth.Credentials, error) {
 	case err != nil:
 		return nil, oauth.Credentials{}, err
 	case !basic:
-		return form, oauth.Credentials{ID: form.Get("client_id"), Secret: form.Get("client_secret")}, nil
+		return form, oauth.Credentials{ID: form.Get("client_id"), Secret: form.Get("client_secret"), Network: web.Network(c)}, nil
 	case form.Get("client_secret") != "" && form.Get("client_secret") != secret:
 		return nil, oauth.Credentials{}, fault.Invalid("send the client's secret in Authorization or in the form, not both")
 	}
-	return form, oauth.Credentials{ID: id, Secret: secret}, nil
+	return form, oauth.Credentials{ID: id, Secret: secret, Network: web.Network(c)}, nil
 }
 
 type tokenResponse struct {
@@ -48,7 +48,7 @@ func (a API) token(c *gin.Context) error {
 	grant, err := a.readGrant(form)
 	if err != nil {
 		// A caller who is no client learns that first.
-		_, unknown := a.OAuth.Authenticate(client)
+		_, unknown := a.OAuth.Authenticate(c.Request.Context(), client)
 		return cmp.Or(unknown, err)
 	}
 	issued, err := a.OAuth.Token(web.Context(c, ""), client, grant)
@@ -84,14 +84,14 @@ func (a API) introspect(c *gin.Context) error {
 	if err != nil {
 		return err
 	}
-	who, err := a.OAuth.Introspect(client, form.Get("token"))
+	who, err := a.OAuth.Introspect(c.Request.Context(), client, form.Get("token"))
 	if _, inactive := errors.AsType[tokens.Reason](err); err != nil && !inactive {
 		return err
 	}
 	if err := web.Required("token", form.Get("token")); err != nil {
 		return err
 	}
-	body := append(make([]byte, 0, 320), `{"active":false`...)
+	body := append(make([]byte, 0, 384), `{"active":false`...)
 	if err == nil {
 		body = append(body[:0], `{"active":true,"token_type":"Bearer","exp":`...)
 		body = strconv.AppendInt(append(strconv.AppendInt(body, who.ExpiresAt.Unix(), 10), `,"iat":`...), who.IssuedAt.Unix(), 10)
@@ -99,6 +99,10 @@ func (a API) introspect(c *gin.Context) error {
 		if who.ClientID != "" {
 			body = web.AppendPlain(body, "client_id", who.ClientID)
 		}
+		if who.Proof.AuthTime != 0 {
+			body = strconv.AppendInt(append(body, `,"auth_time":`...), who.Proof.Time().Unix(), 10)
+		}
+		body = web.AppendMethods(body, who.Proof.AMR)
 	}
 	c.Data(http.StatusOK, web.JSONType, append(body, '}'))
 	return nil
@@ -126,13 +130,10 @@ func (a API) userInfo(c *gin.Context) error {
 	if err == nil {
 		info, err = a.OAuth.UserInfo(c.Request.Context(), who)
 	}
-	switch code := fault.CodeOf(err); {
-	case err == nil:
+	if err == nil {
 		c.JSON(http.StatusOK, info)
-	case token == "":
-		c.Header("WWW-Authenticate", "Bearer")
-	case code != "":
-		c.Header("WWW-Authenticate", `Bearer error="`+string(code)+`"`)
+	} else if code := fault.CodeOf(err); code != "" {
+		c.Header("WWW-Authenticate", web.BearerChallenge(token != "", code))
 	}
 	return err
 }

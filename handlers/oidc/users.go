@@ -10,9 +10,11 @@ import (
 
 	"github.com/postern-id/postern/accounts"
 	"github.com/postern-id/postern/admin"
+	"github.com/postern-id/postern/events"
 	"github.com/postern-id/postern/handlers/internal/web"
 	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/oauth"
+	"github.com/postern-id/postern/tokens"
 	"github.com/postern-id/postern/tokens/scope"
 )
 
@@ -32,19 +34,13 @@ func writeKey(c *gin.Context, status int, key oauth.APIKey) {
 	c.JSON(status, keyResponse{key.Secret, key.ID, key.Active, key.CreatedAt, key.ExpiresAt})
 }
 
-func (a API) newKey(c *gin.Context, who caller) error {
-	if who.userID == "" {
-		return fault.New(fault.Forbidden, "an API key belongs to a user, and the admin secret is none")
-	}
-	if who.narrowed {
-		return fault.New(fault.Forbidden, "an API key can grant all that its user holds, so a token with a narrower scope cannot make one")
-	}
+func (a API) newKey(c *gin.Context, who tokens.Identity) error {
 	request, err := web.ReadOptionalJSON[keyRequest](c)
 	lifetime, tooShort := web.Lifetime(request.Lifetime)
 	if err = cmp.Or(err, tooShort); err != nil {
 		return err
 	}
-	key, err := a.OAuth.NewKey(web.Context(c, who.name()), who.userID, lifetime)
+	key, err := a.OAuth.NewKey(web.Context(c, web.Actor(who)), who, lifetime)
 	if err != nil {
 		return err
 	}
@@ -53,17 +49,8 @@ func (a API) newKey(c *gin.Context, who caller) error {
 	return nil
 }
 
-// ownKey returns the key in the path, if it is the caller's or they are an administrator.
-func (a API) ownKey(c *gin.Context, who caller) (oauth.APIKey, error) {
-	key, err := a.OAuth.Key(c.Request.Context(), c.Param("key"))
-	if err == nil && !who.admin && key.UserID != who.userID {
-		return key, fault.New(fault.NotFound, "there is no such API key")
-	}
-	return key, err
-}
-
-func (a API) readKey(c *gin.Context, who caller) error {
-	key, err := a.ownKey(c, who)
+func (a API) readKey(c *gin.Context, who tokens.Identity) error {
+	key, err := a.OAuth.Key(c.Request.Context(), who, c.Param("key"))
 	if err == nil {
 		writeKey(c, http.StatusOK, key)
 	}
@@ -84,16 +71,16 @@ func decodePatch[T any](c *gin.Context) (patch T, err error) {
 	return patch, err
 }
 
-func (a API) revokeKey(c *gin.Context, who caller) error {
+func (a API) revokeKey(c *gin.Context, who tokens.Identity) error {
 	patch, err := decodePatch[revocation](c)
 	if err != nil || !patch.revokes() {
 		return cmp.Or(err, fault.Invalid("active must be false: a key can only be revoked"))
 	}
-	key, err := a.ownKey(c, who)
+	key, err := a.OAuth.Key(c.Request.Context(), who, c.Param("key"))
 	if err != nil {
 		return err
 	}
-	if err := a.OAuth.RevokeKey(web.Context(c, who.name()), key); err != nil {
+	if err := a.Members.EndAccess(web.Context(c, web.Actor(who)), events.APIKeyRevoked, key.UserID, key.ID); err != nil {
 		return err
 	}
 	key.Active = false

@@ -271,11 +271,12 @@ components:
       allOf:
         - {$ref: "#/components/schemas/User"}
         - type: object
-          required: [addresses, held_scope, directory_groups, devices, applications]
+          required: [addresses, held_scope, directory_groups, own_groups, devices, applications]
           properties:
             addresses: *texts
             held_scope: *text
             directory_groups: *texts
+            own_groups: *texts
             posix: {$ref: "#/components/schemas/Posix"}
             devices: {type: array, items: {type: object, properties: {device_id: *text, name: *text, created_at: *time, last_used_at: *time}}}
             applications: {type: array, items: {type: object, properties: {client_id: *text, name: *text, scope: *text, since: *time}}}

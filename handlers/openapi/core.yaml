@@ -109,6 +109,8 @@ paths:
                   email: {type: string}
                   device_id: {type: string}
                   scope: {type: string}
+                  auth_time: &authTime {type: string, format: date-time, description: "When the user signed in. No refresh changes it. Absent if it is not known."}
+                  amr: &amr {type: array, items: {type: string}, description: "How the user signed in: `email` or `pwd`. Absent if it is not known."}
         <<: &userErrors
           "400": {$ref: "#/components/responses/BadRequest"}
           "401": {$ref: "#/components/responses/Unauthorized"}
@@ -251,6 +253,8 @@ components:
         email: {type: string}
         scope: {type: string}
         expires_at: {type: string, format: date-time}
+        auth_time: *authTime
+        amr: *amr
         client_id: {type: string, description: "Present if an OAuth client holds the token. `device_id` is then empty, as is `user_id` if it acts for itself."}
     Invalid:
       type: object

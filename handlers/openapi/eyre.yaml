@@ -13,6 +13,7 @@ paths:
           headers: {Set-Cookie: {required: true, schema: *text}}
         "400": &bad {$ref: "#/components/responses/BadRequest"}
         "413": &large {$ref: "#/components/responses/TooLarge"}
+        "429": &limited {$ref: "#/components/responses/RateLimited"}
         "503": &unavailable {$ref: "#/components/responses/Unavailable"}
   /~/name:
     get: &name
@@ -59,7 +60,7 @@ paths:
         "400": *bad
         "403": *forbidden
         "413": *large
-        "429": &limited {$ref: "#/components/responses/RateLimited"}
+        "429": *limited
         "503": *unavailable
     post: *act
     get:

@@ -102,7 +102,7 @@ paths:
                   scope: {type: string}
                   refresh_token: {type: string}
                   id_token: {type: string}
-        <<: &clientErrors {"400": *error, "401": *error, "413": {$ref: "#/components/responses/TooLarge"}, "503": *error}
+        <<: &clientErrors {"400": *error, "401": *error, "413": {$ref: "#/components/responses/TooLarge"}, "429": *error, "503": *error}
   /v1/introspect:
     post:
       tags: [OAuth]
@@ -129,6 +129,8 @@ paths:
                   iss: {type: string}
                   iat: {type: integer}
                   exp: {type: integer}
+                  auth_time: {type: integer, description: When the user signed in.}
+                  amr: {type: array, items: {type: string}, description: How the user signed in.}
         <<: *clientErrors
   /v1/revoke:
     post:
@@ -177,7 +179,7 @@ paths:
         "201": &clientAnswer
           description: The client.
           content: {application/json: {schema: {$ref: "#/components/schemas/Client"}}}
-        <<: &callerErrors {"403": *error, "404": *error, "429": *error, <<: *clientErrors}
+        <<: &callerErrors {"403": *error, "404": *error, "409": *error, <<: *clientErrors}
   /v1/clients/{id}:
     parameters: &id [{name: id, in: path, required: true, schema: {type: string}}]
     get:

@@ -52,6 +52,7 @@ paths:
                     errors: {type: array, items: {type: object, required: [source, message], properties: {source: *text, message: *text}}}
           "401": *error
           "403": *error
+          "429": *error
           "503": *error
   /v1/auth/verify:
     post:

@@ -26,6 +26,7 @@ paths:
           "401": *said
           "403": *said
           "404": *said
+          "429": *said
           "503": *said
   /oauth/client:
     servers: *internal
@@ -79,7 +80,6 @@ paths:
                   exp: &exp {type: integer, description: "Seconds left, or -1 for never."}
                   user_id: *text
                   client_id: *text
-        "429": *said
         <<: *errors
   /oauth/revoke:
     servers: *internal

@@ -96,7 +96,7 @@ func (p *Pages) answer(c *gin.Context, who tokens.Identity, form url.Values) err
 	if form.Get("decision") == "approve" {
 		notice = "approve"
 	}
-	_, err := p.deps.Approvals.Answer(web.Context(c, who.UserID), who.UserID, form.Get("id"), notice == "approve")
+	_, err := p.deps.Approvals.Answer(web.Context(c, who.UserID), who, form.Get("id"), notice == "approve")
 	if fault.CodeOf(err) == fault.Conflict {
 		notice = "late"
 	} else if err != nil {

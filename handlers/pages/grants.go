@@ -6,6 +6,7 @@ import (
 
 	"github.com/gin-gonic/gin"
 
+	"github.com/postern-id/postern/events"
 	"github.com/postern-id/postern/handlers/internal/site"
 	"github.com/postern-id/postern/handlers/internal/web"
 	"github.com/postern-id/postern/oauth"
@@ -43,7 +44,7 @@ func (p *Pages) grants(ctx context.Context, who tokens.Identity) (list []applica
 }
 
 func (p *Pages) disconnect(c *gin.Context, who tokens.Identity, form url.Values) error {
-	return done(c, "disconnected", site.IgnoreNotFound(p.deps.OAuth.Disconnect(web.Context(c, who.UserID), who.UserID, form.Get("client"))))
+	return done(c, "disconnected", p.endAccess(c, who, events.ClientDisconnected, form.Get("client")))
 }
 
 // onKey acts only on the key that the page showed. So reloading the page with a new key does not end that key.
@@ -58,7 +59,7 @@ func (p *Pages) onKey(act func(*gin.Context, tokens.Identity, oauth.APIKey) erro
 }
 
 func (p *Pages) newKey(c *gin.Context, who tokens.Identity, _ oauth.APIKey) error {
-	key, err := p.deps.OAuth.NewKey(web.Context(c, who.UserID), who.UserID, 0)
+	key, err := p.deps.OAuth.NewKey(web.Context(c, who.UserID), who, 0)
 	if err != nil {
 		return err
 	}
@@ -66,5 +67,9 @@ func (p *Pages) newKey(c *gin.Context, who tokens.Identity, _ oauth.APIKey) erro
 }
 
 func (p *Pages) revokeKey(c *gin.Context, who tokens.Identity, key oauth.APIKey) error {
-	return done(c, "revoked", site.IgnoreNotFound(p.deps.OAuth.RevokeKey(web.Context(c, who.UserID), key)))
+	return done(c, "revoked", p.endAccess(c, who, events.APIKeyRevoked, key.ID))
+}
+
+func (p *Pages) endAccess(c *gin.Context, who tokens.Identity, reason events.Reason, target string) error {
+	return site.IgnoreNotFound(p.deps.Members.EndAccess(web.Context(c, who.UserID), reason, who.UserID, target))
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/postern-id/postern/handlers/internal/site"
 	"github.com/postern-id/postern/internal/brand"
 	"github.com/postern-id/postern/internal/secrets"
+	"github.com/postern-id/postern/members"
 	"github.com/postern-id/postern/oauth"
 	"github.com/postern-id/postern/signin"
 	"github.com/postern-id/postern/tokens"
@@ -29,8 +30,9 @@ var templates embed.FS
 
 // Deps are what the pages call and show.
 type Deps struct {
-	SignIn *signin.Service
-	Tokens *tokens.Service
+	SignIn  *signin.Service
+	Tokens  *tokens.Service
+	Members *members.Service
 	// These two are nil when they are switched off.
 	Approvals *approvals.Service
 	OAuth     *oauth.Service
@@ -53,7 +55,7 @@ type Pages struct {
 // New returns the pages of the account area.
 func New(deps Deps) (*Pages, error) {
 	secure := func(*http.Request) bool { return strings.HasPrefix(deps.PublicURL, "https://") }
-	common := site.Deps{SignIn: deps.SignIn, Tokens: deps.Tokens, Key: deps.Key, Brand: deps.Brand, Clock: deps.Clock}
+	common := site.Deps{SignIn: deps.SignIn, Tokens: deps.Tokens, Members: deps.Members, Key: deps.Key, Brand: deps.Brand, Clock: deps.Clock}
 	p := &Pages{deps: deps, Site: site.New(common, site.Config{
 		Home:            accountPath,
 		KeyLabel:        "page",

@@ -47,7 +47,7 @@ func readForm(c *gin.Context) (url.Values, oauth.Credentials, error) {
 	if err == nil && (form.Has("client_secret") || c.Query("client_secret") != "") {
 		err = fault.Invalid("client_secret must not be in the body or the URI")
 	}
-	return form, oauth.Credentials{ID: id, Secret: secret}, err
+	return form, oauth.Credentials{ID: id, Secret: secret, Network: web.Network(c)}, err
 }
 
 type tokenResponse struct {
@@ -69,7 +69,7 @@ func (a api) token(c *gin.Context) error {
 	case delegation.JWTBearer:
 		grant = a.delegation.PromotionGrant(form.Get("assertion"), form.Get("scope"))
 	default:
-		_, err := a.clients.Authenticate(client)
+		_, err := a.clients.Authenticate(c.Request.Context(), client)
 		return cmp.Or(err, error(fault.New(fault.UnsupportedGrantType, "grant_type must be client_credentials or %s", delegation.JWTBearer)))
 	}
 	issued, err := a.clients.Token(web.Context(c, ""), client, grant)
@@ -89,7 +89,7 @@ func (a api) verify(c *gin.Context) error {
 	if err != nil {
 		return err
 	}
-	caller, err := a.clients.AuthenticateConfidential(credentials)
+	caller, err := a.clients.AuthenticateConfidential(c.Request.Context(), credentials)
 	if err = cmp.Or(err, web.Required("token", form.Get("token"))); err != nil {
 		return err
 	}
@@ -116,8 +116,6 @@ type errorMessage struct {
 
 func writeError(c *gin.Context, refusal *fault.Error) {
 	status := web.Status(refusal.Code)
-	if status == http.StatusUnauthorized {
-		c.Header("WWW-Authenticate", "Basic")
-	}
+	web.Challenge(c, status, web.BasicChallenge)
 	c.JSON(status, errorResponse{status, []errorMessage{{"auth", refusal.Detail}}})
 }

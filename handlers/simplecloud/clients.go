@@ -77,7 +77,7 @@ func (a API) readClient(r request) error {
 	response := clientResponse{ClientID: client.ID, Scope: client.AllowedScopes.Set().String()}
 	if !a.Master.Has(r.form.Get("master_token")) {
 		response.ClientSecret = r.form.Get("client_secret")
-		if _, err := a.OAuth.AuthenticateConfidential(oauth.Credentials{ID: client.ID, Secret: response.ClientSecret}); fault.CodeOf(err) != "" {
+		if _, err := a.OAuth.AuthenticateConfidential(r.context(), r.credentials(client.ID)); fault.CodeOf(err) == fault.InvalidClient {
 			return fault.New(fault.Forbidden, "Invalid master token or client secret.")
 		} else if err != nil {
 			return err

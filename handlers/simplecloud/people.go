@@ -2,13 +2,13 @@ package simplecloud
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"net/http"
 	"strings"
 
 	"github.com/postern-id/postern/accounts"
 	"github.com/postern-id/postern/handlers/internal/web"
-	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/members"
 	"github.com/postern-id/postern/tokens/scope"
@@ -40,9 +40,7 @@ func (a API) saveGroup(r request) error {
 }
 
 func (a API) readGroup(r request) error {
-	group, err := database.Read(r.context(), a.DB, func(tx *database.Tx) (accounts.Group, error) {
-		return accounts.GetGroup(tx, r.form.Get("group_name"))
-	})
+	group, err := a.Members.Group(r.context(), r.form.Get("group_name"))
 	if err == nil {
 		r.JSON(http.StatusOK, groupResponse(group))
 	}
@@ -50,7 +48,7 @@ func (a API) readGroup(r request) error {
 }
 
 func (a API) listGroups(r request) error {
-	return writeAll(r, a.DB, accounts.ListGroups, newGroupResponse)
+	return writeAll(r, a.Members.Groups, newGroupResponse)
 }
 
 func (a API) deleteGroup(r request) error {
@@ -84,22 +82,17 @@ func (a API) saveUser(r request) error {
 }
 
 func (a API) readUser(r request) error {
-	user, err := database.Read(r.context(), a.DB, func(tx *database.Tx) (accounts.Listed, error) {
-		user, found, err := accounts.ByName(tx, r.form.Get("username"))
-		if !found {
-			return accounts.Listed{}, cmp.Or(err, error(fault.New(fault.NotFound, "User not found.")))
-		}
-		profile, err := accounts.ProfileOf(tx, user.ID)
-		return accounts.Listed{User: user, Profile: profile}, err
-	})
-	if _, response := newUserResponse(user); err == nil {
-		r.JSON(http.StatusOK, response)
+	user, found, err := a.Members.Named(r.context(), r.form.Get("username"))
+	if !found || err != nil {
+		return cmp.Or(err, error(fault.New(fault.NotFound, "User not found.")))
 	}
-	return err
+	_, response := newUserResponse(user)
+	r.JSON(http.StatusOK, response)
+	return nil
 }
 
 func (a API) listUsers(r request) error {
-	return writeAll(r, a.DB, accounts.ListUsers, newUserResponse)
+	return writeAll(r, a.Members.Users, newUserResponse)
 }
 
 func (a API) deleteUser(r request) error {
@@ -111,11 +104,11 @@ func (a API) deleteUser(r request) error {
 
 // writeAll sends a whole list as one array, a page at a time, so that its length
 // costs no memory. After a failure part-way the array is left unclosed, and cannot pass for whole.
-func writeAll[Row, Item any](r request, db *database.DB, page func(*database.Tx, string, int) ([]Row, error), render func(Row) (key string, item Item)) error {
+func writeAll[Row, Item any](r request, page func(context.Context, string, int) ([]Row, error), render func(Row) (key string, item Item)) error {
 	const size = 500
 	out := []byte("[")
 	for after := ""; ; out = out[:0] {
-		rows, err := database.Read(r.context(), db, func(tx *database.Tx) ([]Row, error) { return page(tx, after, size) })
+		rows, err := page(r.context(), after, size)
 		if err != nil {
 			return err
 		}

@@ -10,29 +10,29 @@ import (
 	"net/http"
 	"net/url"
 	"slices"
+	"time"
 
 	"github.com/gin-gonic/gin"
 
 	"github.com/postern-id/postern/accounts"
+	"github.com/postern-id/postern/admin"
 	"github.com/postern-id/postern/handlers/internal/web"
-	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/internal/secrets"
 	"github.com/postern-id/postern/members"
 	"github.com/postern-id/postern/oauth"
 	"github.com/postern-id/postern/signin"
 	"github.com/postern-id/postern/tokens"
-	"github.com/postern-id/postern/tokens/scope"
 )
 
 // API is the routes, and what they call.
 type API struct {
-	DB      *database.DB
 	OAuth   *oauth.Service
 	Tokens  *tokens.Service
 	Members *members.Service
 	SignIn  *signin.Service
 	Master  secrets.Allowlist
+	Clock   func() time.Time
 }
 
 // Mount adds the routes.
@@ -66,14 +66,17 @@ type request struct {
 type handler func(r request) error
 
 func (r request) context() context.Context {
-	actor := cmp.Or(r.caller.UserID, r.caller.ClientID)
-	if actor == "" && r.caller.Scope == masterScope {
-		actor = web.AdminSecretActor
+	if r.caller == (tokens.Identity{}) {
+		return web.Context(r.Context, "")
 	}
-	return web.Context(r.Context, actor)
+	return web.Context(r.Context, web.Actor(r.caller))
 }
 
-func (r request) authority() members.Authority { return members.Authority{Scope: r.caller.Scope} }
+func (r request) credentials(clientID string) oauth.Credentials {
+	return oauth.Credentials{ID: clientID, Secret: r.form.Get("client_secret"), Network: web.Network(r.Context)}
+}
+
+func (r request) authority() members.Authority { return members.AuthorityOf(r.caller) }
 
 func (r request) confirm(text string) error {
 	r.String(http.StatusOK, text)
@@ -106,15 +109,12 @@ func handle(next handler, required ...string) gin.HandlerFunc {
 	})
 }
 
-// masterScope is what the master token holds.
-var masterScope = scope.Stored("* " + scope.Admin)
-
 var errUnauthorized = fault.New(fault.InvalidToken, "Unauthorized.")
 
 // identify returns the bearer of a token, which may be the master token.
 func (a API) identify(token string) (tokens.Identity, error) {
 	if a.Master.Has(token) {
-		return tokens.Identity{Scope: masterScope}, nil
+		return admin.SecretHolder(), nil
 	}
 	return a.Tokens.Validate(token)
 }
@@ -133,7 +133,7 @@ func (a API) guarded(action, parameter string, next handler) handler {
 		case err != nil:
 			return err
 		case len(required) > 2*accounts.MaxUsername || !r.caller.Scope.Allows(required):
-			return fault.New(fault.InvalidToken, "Unauthorized: this needs the scope %.300q.", required)
+			return fault.New(fault.InsufficientScope, "Unauthorized: this needs the scope %.300q.", required)
 		}
 		return next(r)
 	}
@@ -144,8 +144,11 @@ func writeError(c *gin.Context, refusal *fault.Error) {
 	switch {
 	case refusal.Code == fault.InvalidClient:
 		status = http.StatusBadRequest
+	case refusal.Code == fault.InsufficientScope:
+		status = http.StatusUnauthorized
 	case refusal.Code == fault.Unavailable && c.FullPath() == "/oauth/revoke":
 		status = http.StatusInternalServerError
 	}
+	web.Challenge(c, status, web.BearerChallenge(web.Credential(c, "Bearer") != "", refusal.Code))
 	c.String(status, "%s", refusal.Detail)
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/postern-id/postern/handlers/internal/web"
 	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/oauth"
+	"github.com/postern-id/postern/signin"
 	"github.com/postern-id/postern/tokens"
 	"github.com/postern-id/postern/tokens/scope"
 )
@@ -31,20 +32,12 @@ func (a API) authorize(r request) error {
 	if err != nil {
 		return err
 	}
-	// Only a user's own device can authorise for them, and for no more than it may do itself.
-	var owner oauth.Owner
 	if token := web.Credential(r.Context, "Bearer"); token != "" {
 		if r.caller, err = a.identify(token); err != nil {
 			return err
 		}
 	}
-	if r.caller.DeviceID != "" {
-		owner = oauth.Owner{UserID: r.caller.UserID, SignedInAt: r.caller.IssuedAt}
-		if missing := r.caller.Scope.Union(scope.Identity()).Missing(asked.Scope()); !missing.IsEmpty() {
-			return fault.New(fault.InvalidScope, "the caller does not hold the scope %q", missing)
-		}
-	}
-	answer, err := a.OAuth.Authorize(r.context(), asked, owner)
+	answer, err := a.OAuth.AuthorizeByToken(r.context(), asked, r.caller)
 	if err == nil {
 		r.JSON(http.StatusOK, authorizeResponse{oauth.WithParameters(asked.Redirect, answer, false)})
 	}
@@ -89,7 +82,7 @@ func (a API) token(r request) error {
 			Code: code, Verifier: r.form.Get("code_verifier"), Redirect: r.form.Get("redirect_uri"), RedirectOptional: true,
 		})
 	}
-	issued, err := a.OAuth.Token(r.context(), oauth.Credentials{ID: client.ID, Secret: r.form.Get("client_secret")}, grant)
+	issued, err := a.OAuth.Token(r.context(), r.credentials(client.ID), grant)
 	if err == nil {
 		writeToken(r, issued.Pair, client.ID)
 	}
@@ -97,8 +90,8 @@ func (a API) token(r request) error {
 }
 
 func (a API) logIn(r request) error {
-	pair, err := a.SignIn.WithPassword(r.context(), r.form.Get("username"), r.form.Get("password"),
-		tokens.Request{Lifetime: loginLifetime, DeviceName: "Password sign-in"})
+	given := signin.Password{Name: r.form.Get("username"), Text: r.form.Get("password"), Client: web.Network(r.Context)}
+	pair, err := a.SignIn.WithPassword(r.context(), given, tokens.Request{Lifetime: loginLifetime, DeviceName: "Password sign-in"})
 	if err == nil {
 		writeToken(r, pair, "")
 	}
@@ -134,7 +127,7 @@ func (a API) introspect(r request) error {
 	case who.TokenID == 0:
 		r.JSON(http.StatusOK, activeResponse{Active: true, TokenID: "master", Scope: "*", Exp: never})
 	default:
-		left := secondsLeft(who.ExpiresAt.Sub(a.DB.Now()))
+		left := secondsLeft(who.ExpiresAt.Sub(a.Clock()))
 		r.JSON(http.StatusOK, activeResponse{true, strconv.FormatInt(who.TokenID, 10), who.ClientID, who.UserID, who.Scope.String(), left})
 	}
 	return nil

@@ -63,7 +63,7 @@ func (s *site) seed(ctx context.Context, count int) error {
 					return err
 				}
 			}
-			return a.Seats.TakeMany(tx, min(batch, count-first), nil)
+			return a.Seats.In(tx).Change(min(batch, count-first), nil)
 		})
 		if err != nil {
 			return err
@@ -98,7 +98,11 @@ func (d *device) signIn(a *app.App, tx *database.Tx, email string) error {
 	if err != nil {
 		return err
 	}
-	pair, err := a.Tokens.Issue(tx, accounts.Create(tx, addr), tokens.Request{Refresh: true, DeviceName: "Phone"})
+	account := &accounts.Record{User: accounts.User{ID: accounts.NewUserID(tx.Now), CreatedAt: tx.Now.UnixMilli()}}
+	account.AddAddress(addr)
+	accounts.Save(tx, accounts.Edit{New: account})
+	proof := tokens.Proof{AuthTime: tx.Now.UnixMilli(), AMR: tokens.ByEmail, Credential: addr.Credential()}
+	pair, err := a.Tokens.Issue(tx, account.User, proof, tokens.Request{Refresh: true, DeviceName: "Phone"})
 	copy(d.id[:], pair.DeviceID)
 	copy(d.auth[:], pair.AuthToken)
 	copy(d.refresh[:], pair.RefreshToken)

@@ -65,11 +65,11 @@ func (b *Budget) Spend(ctx context.Context, spender string) error {
 		if spent {
 			return nil
 		}
-		if held.drawn >= b.rate.Count {
-			return fault.Wait(time.Duration(held.expiresAt-now)*time.Millisecond, b.refusal)
+		if err := b.refuseIfDrawn(held, now); err != nil {
+			return err
 		}
 		// A burst shares one draw. A block each would move the whole budget into this replica's memory.
-		row := b.name + " " + strconv.Itoa(int(bucket))
+		row := b.row(bucket)
 		if _, err, _ := b.drawing.Do(row, func() (any, error) { return nil, b.draw(context.WithoutCancel(ctx), row, bucket) }); err != nil {
 			return err
 		}
@@ -91,6 +91,16 @@ func (b *Budget) Refund(spender string) {
 
 func (b *Budget) bucket(spender string) uint32 {
 	return binary.BigEndian.Uint32(b.key.Sum([]byte(spender))) % buckets
+}
+
+func (b *Budget) row(bucket uint32) string { return b.name + " " + strconv.Itoa(int(bucket)) }
+
+// refuseIfDrawn refuses with the time to wait if the replicas have drawn the whole budget.
+func (b *Budget) refuseIfDrawn(known block, now int64) error {
+	if known.drawn >= b.rate.Count {
+		return fault.Wait(time.Duration(known.expiresAt-now)*time.Millisecond, b.refusal)
+	}
+	return nil
 }
 
 // spendHeld spends from memory if it can, and returns what is known of the bucket.

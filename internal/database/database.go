@@ -10,7 +10,6 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -19,8 +18,8 @@ import (
 	"gorm.io/gorm/logger"
 )
 
-// patience is how long a call waits for the database, unless its context has a deadline of its own.
-const patience = 5 * time.Second
+// callTimeout is how long a call waits for the database, unless its context has a deadline of its own.
+const callTimeout = 5 * time.Second
 
 // URL is a PostgreSQL connection URL. It may hold a password, so it hides itself when printed.
 type URL string
@@ -54,8 +53,8 @@ type engine interface {
 	read(ctx context.Context, use func(link) error) error
 	// write lends a connection in a transaction, and commits unless use fails.
 	write(ctx context.Context, use transaction) error
-	// share is write for a transaction that may run in step with others.
-	share(ctx context.Context, use transaction) error
+	// tryWrite is write that fails with errBlocked in place of waiting for a lock.
+	tryWrite(ctx context.Context, use transaction) error
 	close() error
 }
 
@@ -77,14 +76,14 @@ type DB struct {
 	postgres bool
 	now      func() time.Time
 	calls    atomic.Int64
-	rows     *Merger[rowChange, int64]
+	batch    *Merger[keyedWrite, int64]
 }
 
 // Open connects to PostgreSQL if the settings name it, and otherwise to the
 // SQLite file in dataDir. The clock is the one that all of Postern reads.
 func Open(ctx context.Context, settings Settings, dataDir string, clock func() time.Time) (*DB, error) {
 	db := &DB{postgres: settings.URL != "", now: clock}
-	db.rows = NewMerger(db.changeRows)
+	db.batch = NewMerger(db.commitBatch)
 	var dialect gorm.Dialector
 	var err error
 	if db.postgres {
@@ -95,8 +94,9 @@ func Open(ctx context.Context, settings Settings, dataDir string, clock func() t
 	if err != nil {
 		return nil, err
 	}
-	// GORM's logger prints parameters, so it stays off.
-	db.orm, err = gorm.Open(dialect, &gorm.Config{Logger: logger.Discard, SkipDefaultTransaction: true})
+	// GORM's logger prints parameters, so it stays off. Its queries name their
+	// columns, because a prepared "SELECT *" fails once a later release adds one.
+	db.orm, err = gorm.Open(dialect, &gorm.Config{Logger: logger.Discard, SkipDefaultTransaction: true, QueryFields: true})
 	if err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
@@ -121,24 +121,14 @@ func (db *DB) Now() time.Time { return Time(db.now().UnixMilli()) }
 // Time returns the moment that a stored time stands for.
 func Time(millis int64) time.Time { return time.UnixMilli(millis).UTC() }
 
-// Transact runs fn in a transaction, and returns nil only after a durable
-// commit. If fn fails nothing is kept. After a deadlock fn runs again, so it
-// must have no effect outside tx. It must not use db: on SQLite that would
-// wait for its own transaction.
+// Transact runs fn in a transaction of its own, and returns nil only after a
+// durable commit. If fn fails nothing is kept.
+//
+// After a conflict with another transaction fn runs again, so it must have no
+// effect outside tx. It never does once the commit may have succeeded. It must
+// not use db: on SQLite that would wait for its own transaction.
 func (db *DB) Transact(ctx context.Context, fn func(tx *Tx) error) error {
 	return db.transact(ctx, db.write, fn)
-}
-
-// Share is Write for the transactions that come by the thousand. It may
-// interleave fn with others in one transaction of the database, so fn must
-// keep them out by Lock alone: a lock on a row does not. If one of them cannot
-// commit, each runs again by itself.
-func Share[T any](ctx context.Context, db *DB, fn func(tx *Tx) (T, error)) (result T, err error) {
-	err = db.transact(ctx, db.share, func(tx *Tx) (err error) {
-		result, err = fn(tx)
-		return err
-	})
-	return result, err
 }
 
 func (db *DB) transact(ctx context.Context, run func(context.Context, transaction) error, fn func(tx *Tx) error) error {
@@ -150,7 +140,7 @@ func (db *DB) transact(ctx context.Context, run func(context.Context, transactio
 	err := run(ctx, func(l link) ([]statement, error) {
 		tx, kept = db.newTx(ctx, l), keptError{}
 		if err := fn(tx); err != nil && !errors.As(err, &kept) {
-			return nil, err
+			return nil, cmp.Or(tx.failed, err)
 		}
 		return tx.queue, tx.failed
 	})
@@ -206,32 +196,6 @@ func (db *DB) Change(ctx context.Context, query string, args ...any) (int64, err
 	return changed, err
 }
 
-// ChangeRow is Change for a statement on the one row with the given key.
-// Concurrent calls share a round trip and a commit, and also fail together, so
-// the statement must be one that its arguments cannot make fail.
-func (db *DB) ChangeRow(key int64, query string, args ...any) (int64, error) {
-	return db.rows.Do(rowChange{key, statement{query: query, args: args}})
-}
-
-type rowChange struct {
-	key int64
-	statement
-}
-
-func (db *DB) changeRows(ctx context.Context, changes []rowChange, changed []int64) error {
-	for i := range changes {
-		changes[i].changed = &changed[i]
-	}
-	// Replicas that lock rows in the same order cannot deadlock.
-	slices.SortStableFunc(changes, func(a, b rowChange) int { return cmp.Compare(a.key, b.key) })
-	return db.Transact(ctx, func(tx *Tx) error {
-		for _, change := range changes {
-			tx.queue = append(tx.queue, change.statement)
-		}
-		return nil
-	})
-}
-
 // Ping reports whether the database answers.
 func (db *DB) Ping(ctx context.Context) error {
 	_, err := Read(ctx, db, func(tx *Tx) (bool, error) { return tx.Query(`SELECT 1`).Scan(new(int)) })
@@ -244,5 +208,5 @@ func bounded(ctx context.Context) (context.Context, context.CancelFunc) {
 	if _, ok := ctx.Deadline(); ok || ctx.Err() != nil {
 		return ctx, func() {}
 	}
-	return context.WithTimeout(context.WithoutCancel(ctx), patience)
+	return context.WithTimeout(context.WithoutCancel(ctx), callTimeout)
 }

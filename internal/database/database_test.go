@@ -34,27 +34,12 @@ func names(t *testing.T, db *database.DB) string {
 	return strings.Join(list, "")
 }
 
-type transact func(ctx context.Context, fn func(*database.Tx) error) error
-
-// eachKind runs a test on both databases, with transactions that run alone and with shared ones.
-func eachKind(t *testing.T, test func(t *testing.T, db *database.DB, run transact)) {
-	t.Run("alone", func(t *testing.T) { each(t, func(t *testing.T, db *database.DB) { test(t, db, db.Transact) }) })
-	t.Run("shared", func(t *testing.T) { each(t, func(t *testing.T, db *database.DB) { test(t, db, shared(db)) }) })
-}
-
-func shared(db *database.DB) transact {
-	return func(ctx context.Context, fn func(*database.Tx) error) error {
-		_, err := database.Share(ctx, db, func(tx *database.Tx) (bool, error) { return true, fn(tx) })
-		return err
-	}
-}
-
 func TestFailedTransactionsLeaveTheirNeighboursWhole(t *testing.T) {
-	eachKind(t, func(t *testing.T, db *database.DB, run transact) {
+	each(t, func(t *testing.T, db *database.DB) {
 		refused := errors.New("refused")
 		var hooks atomic.Int32
 		errs := testkit.Together(24, func(i int) error {
-			return run(t.Context(), func(tx *database.Tx) error {
+			return db.Transact(t.Context(), func(tx *database.Tx) error {
 				name := string(rune('a' + i))
 				tx.AfterCommit(func() { hooks.Add(1) })
 				if _, err := tx.Change(insert, name); err != nil {
@@ -98,9 +83,9 @@ func TestQueriesSeeTheWritesQueuedBeforeThem(t *testing.T) {
 }
 
 func TestLockMakesReadThenWriteSafe(t *testing.T) {
-	eachKind(t, func(t *testing.T, db *database.DB, run transact) {
+	each(t, func(t *testing.T, db *database.DB) {
 		err := errors.Join(testkit.Together(20, func(int) error {
-			return run(t.Context(), func(tx *database.Tx) error {
+			return db.Transact(t.Context(), func(tx *database.Tx) error {
 				tx.Lock("count")
 				var count int
 				_, err := tx.Query(`SELECT count(*) FROM jobs`).Scan(&count)
@@ -114,32 +99,10 @@ func TestLockMakesReadThenWriteSafe(t *testing.T) {
 	})
 }
 
-func TestRefusalInASharedTransactionUndoesOnlyItsOwnWrites(t *testing.T) {
-	each(t, func(t *testing.T, db *database.DB) {
-		for round, early := range []bool{true, false} {
-			testkit.Together(12, func(i int) error {
-				return shared(db)(t.Context(), func(tx *database.Tx) error {
-					tx.Exec(insert, string(rune('a'+12*round+i)))
-					if !early {
-						_, _ = tx.Query(`SELECT 1`).Scan(new(int)) // This sends the write.
-					}
-					if i%2 == 1 {
-						return errors.New("refused")
-					}
-					return nil
-				})
-			})
-		}
-		if got := names(t, db); got != "acegikmoqsuw" {
-			t.Errorf("%q were kept", got)
-		}
-	})
-}
-
 func TestBlockedOrCancelledTransactionHoldsUpNoOther(t *testing.T) {
 	db := testkit.OpenDatabase(t, testkit.PostgresURL(t), testkit.NewClock())
 	write := func(ctx context.Context, name string) error {
-		return shared(db)(ctx, func(tx *database.Tx) error {
+		return db.Transact(ctx, func(tx *database.Tx) error {
 			tx.Lock(name)
 			tx.Exec(insert, name)
 			return nil

@@ -42,7 +42,7 @@ func NewMerger[In, Out any](serve func(ctx context.Context, in []In, out []Out) 
 func (m *Merger[In, Out]) Do(in In) (out Out, err error) {
 	m.mu.Lock()
 	if len(m.waiting) == 0 || len(m.waiting[len(m.waiting)-1].in) == maxMerge {
-		m.waiting = append(m.waiting, &merge[In, Out]{in: make([]In, 0, 16), deadline: time.Now().Add(patience), done: make(chan struct{})})
+		m.waiting = append(m.waiting, &merge[In, Out]{in: make([]In, 0, 16), deadline: time.Now().Add(callTimeout), done: make(chan struct{})})
 	}
 	batch := m.waiting[len(m.waiting)-1]
 	index := len(batch.in)

@@ -13,22 +13,16 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/stdlib"
 	"gorm.io/driver/postgres"
 	"gorm.io/gorm"
 )
 
-const (
-	deadlockDetected = "40P01"
-	maxAttempts      = 3
-)
-
 type postgresEngine struct {
 	pool    *sql.DB
 	size    int
-	shared  *Merger[transaction, error]
-	queries sync.Map // From a query in the shared dialect to PostgreSQL's.
+	retries chan struct{} // Holds a token for each transaction that is running again.
+	queries sync.Map      // From a query in the shared dialect to PostgreSQL's.
 }
 
 func (db *DB) openPostgres(ctx context.Context, settings Settings) (gorm.Dialector, error) {
@@ -43,7 +37,7 @@ func (db *DB) openPostgres(ctx context.Context, settings Settings) (gorm.Dialect
 	}
 	// The pool replaces connections in one goroutine and with no deadline of its
 	// own, so a single silent connect would stall it for good.
-	config.ConnectTimeout = cmp.Or(config.ConnectTimeout, patience)
+	config.ConnectTimeout = cmp.Or(config.ConnectTimeout, callTimeout)
 	pooled, err := behindPooler(ctx, config)
 	if err != nil {
 		return nil, fmt.Errorf("cannot use the database in database.url: %w", err)
@@ -67,15 +61,14 @@ func (db *DB) openPostgres(ctx context.Context, settings Settings) (gorm.Dialect
 	db.pool.SetMaxOpenConns(settings.MaxConnections)
 	db.pool.SetMaxIdleConns(settings.MaxConnections)
 	db.pool.SetConnMaxLifetime(time.Hour)
-	engine := &postgresEngine{pool: db.pool, size: settings.MaxConnections}
-	engine.shared, db.engine = NewMerger(engine.runShared), engine
+	db.engine = &postgresEngine{pool: db.pool, size: settings.MaxConnections, retries: make(chan struct{}, settings.MaxConnections/2)}
 	return postgres.New(postgres.Config{Conn: db.pool}), nil
 }
 
 // behindPooler reports whether something like PgBouncer stands before the
 // server: a pooler makes up the process id that it announces.
 func behindPooler(ctx context.Context, config *pgx.ConnConfig) (bool, error) {
-	ctx, cancel := context.WithTimeout(ctx, 2*patience)
+	ctx, cancel := context.WithTimeout(ctx, 2*callTimeout)
 	defer cancel()
 	conn, err := pgx.ConnectConfig(ctx, config)
 	if err != nil {
@@ -112,28 +105,6 @@ func (e *postgresEngine) lend(ctx context.Context, use func(*postgresLink) error
 	return err
 }
 
-func (e *postgresEngine) write(ctx context.Context, use transaction) error {
-	for attempt := 1; ; attempt++ {
-		err := e.writeOnce(ctx, use)
-		if failure, ok := errors.AsType[*pgconn.PgError](err); !ok || failure.Code != deadlockDetected || attempt == maxAttempts {
-			return err
-		}
-	}
-}
-
-func (e *postgresEngine) writeOnce(ctx context.Context, use transaction) error {
-	return e.lend(ctx, func(l *postgresLink) error {
-		// The locks and guards in Postern's SQL assume this level, whatever the server's default.
-		l.begin = `BEGIN ISOLATION LEVEL READ COMMITTED`
-		defer l.rollBack(ctx)
-		last, err := use(l)
-		if err != nil {
-			return err
-		}
-		return l.run(ctx, append(last, statement{query: `COMMIT`}))
-	})
-}
-
 // translate rewrites a query from the shared dialect.
 func (e *postgresEngine) translate(query string) string {
 	if known, ok := e.queries.Load(query); ok {
@@ -153,7 +124,7 @@ func (e *postgresEngine) translate(query string) string {
 type postgresLink struct {
 	*sql.Conn
 	engine *postgresEngine
-	begin  string // Sent ahead of the first statements.
+	begin  []string // Sent ahead of the first statements.
 }
 
 func (l *postgresLink) conn() *sql.Conn { return l.Conn }
@@ -161,10 +132,10 @@ func (l *postgresLink) conn() *sql.Conn { return l.Conn }
 // run sends the statements in one round trip.
 func (l *postgresLink) run(ctx context.Context, statements []statement) error {
 	var batch pgx.Batch
-	if l.begin != "" {
-		batch.Queue(l.begin)
-		l.begin = ""
+	for _, query := range l.begin {
+		batch.Queue(query)
 	}
+	l.begin = nil
 	for _, s := range statements {
 		batch.Queue(l.engine.translate(s.query), s.args...).Fn = s.receive
 	}

@@ -42,7 +42,8 @@ func (w *sqliteWriter) stop() error {
 	return w.link.close()
 }
 
-func (w *sqliteWriter) share(ctx context.Context, use transaction) error { return w.write(ctx, use) }
+// tryWrite has no row locks to avoid.
+func (w *sqliteWriter) tryWrite(ctx context.Context, use transaction) error { return w.write(ctx, use) }
 
 func (w *sqliteWriter) write(ctx context.Context, use transaction) error {
 	if err := ctx.Err(); err != nil {

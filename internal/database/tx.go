@@ -11,8 +11,8 @@ import (
 
 // Tx is a transaction or, inside View, a connection for queries.
 //
-// Most code uses ORM. The paths that every sign-in takes use plain SQL, which
-// is written once for both databases:
+// Most code uses ORM. The paths in the benchmark and bulk work use plain SQL,
+// which is written once for both databases:
 //
 //   - "?" is a parameter.
 //   - "IN (?...)" takes one []int64 or []string.
@@ -25,6 +25,7 @@ type Tx struct {
 	db        *DB
 	link      link
 	queue     []statement
+	flushes   int
 	failed    error
 	committed []func()
 }
@@ -36,7 +37,6 @@ type statement struct {
 	query   string
 	args    []any
 	each    func(Scanner) error // Called for each row; nil if no rows are expected.
-	lock    int64               // The advisory lock that it takes, or 0.
 	changed *int64              // Receives the number of changed rows, unless nil.
 }
 
@@ -58,7 +58,7 @@ func (tx *Tx) Exec(query string, args ...any) {
 func (tx *Tx) Change(query string, args ...any) (int64, error) {
 	var changed int64
 	tx.queue = append(tx.queue, statement{query: query, args: args, changed: &changed})
-	err := tx.flush()
+	err := tx.Flush()
 	return changed, err
 }
 
@@ -66,8 +66,7 @@ func (tx *Tx) Change(query string, args ...any) (int64, error) {
 // replica. Queries after it see what the previous holder committed.
 func (tx *Tx) Lock(name string) {
 	if tx.db.postgres {
-		id := LockID(name)
-		tx.queue = append(tx.queue, statement{query: `SELECT pg_advisory_xact_lock(?)`, args: []any{id}, lock: id})
+		tx.Exec(`SELECT pg_advisory_xact_lock(?)`, LockID(name))
 	}
 }
 
@@ -89,7 +88,7 @@ func (tx *Tx) ORM() *gorm.DB {
 	}
 	orm := tx.db.orm.WithContext(ctx)
 	orm.Statement.ConnPool = tx.link.conn()
-	if err := tx.flush(); err != nil {
+	if err := tx.Flush(); err != nil {
 		_ = orm.AddError(err)
 	}
 	return orm
@@ -116,11 +115,39 @@ func (q Query) Scan(dest ...any) (found bool, err error) {
 
 // Each runs the query and calls fn for each row. fn must not use the transaction.
 func (q Query) Each(fn func(row Scanner) error) error {
-	q.tx.queue = append(q.tx.queue, statement{query: q.query, args: q.args, each: fn})
-	return q.tx.flush()
+	q.Later(fn)
+	return q.tx.Flush()
 }
 
-func (tx *Tx) flush() error {
+// Later is Each that travels with the next query, as Exec does.
+func (q Query) Later(fn func(row Scanner) error) {
+	q.tx.queue = append(q.tx.queue, statement{query: q.query, args: q.args, each: fn})
+}
+
+// Deferred returns the result of a query that was added to the transaction earlier.
+type Deferred[T any] func() (T, error)
+
+// Defer adds a query to the transaction without waiting for its answer, so that
+// several share a round trip. It runs in its place among the statements, and
+// scan puts each of its rows into the result.
+func Defer[T any](q Query, scan func(row Scanner, result *T) error) Deferred[T] {
+	var result T
+	tx, added := q.tx, q.tx.flushes
+	q.Later(func(row Scanner) error { return scan(row, &result) })
+	return func() (T, error) {
+		if tx.flushes == added {
+			_ = tx.Flush()
+		}
+		return result, tx.failed
+	}
+}
+
+// ScanOne is the scan for Defer of a query with one row and one column.
+func ScanOne[T any](row Scanner, result *T) error { return row.Scan(result) }
+
+// Flush sends the statements that are waiting for the next query.
+func (tx *Tx) Flush() error {
+	tx.flushes++
 	if tx.failed == nil {
 		tx.failed = tx.link.run(tx.ctx, tx.queue)
 	}

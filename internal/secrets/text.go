@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"crypto/subtle"
 	"encoding/base64"
+	"strings"
 )
 
 // Text is a secret setting. It hides itself when printed or logged, and the
@@ -17,11 +18,19 @@ func (Text) String() string { return "[secret]" }
 // MarshalText keeps the secret out of JSON and structured logs.
 func (t Text) MarshalText() ([]byte, error) { return []byte(t.String()), nil }
 
+const randomBytes = 32
+
 // Random returns the prefix followed by 256 random bits.
 func Random(prefix string) string {
-	var raw [32]byte
+	var raw [randomBytes]byte
 	rand.Read(raw[:])
 	return prefix + base64.RawURLEncoding.EncodeToString(raw[:])
+}
+
+// IsRandom reports whether text has the form of what Random returns for the prefix.
+func IsRandom(prefix, text string) bool {
+	encoded, prefixed := strings.CutPrefix(text, prefix)
+	return prefixed && len(encoded) == base64.RawURLEncoding.EncodedLen(randomBytes)
 }
 
 // Allowlist recognises any of a few secrets.

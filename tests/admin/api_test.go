@@ -69,8 +69,10 @@ func TestLifeOfAUser(t *testing.T) {
 		h.Equal(t, "email", admin.Delete("/users/"+id+"/addresses/"+url.PathEscape(alias)).Field("email"), ada)
 		admin.Delete("/users/"+id+"/addresses/"+ada).WantProblem(409, "conflict", "only address")
 
-		admin.Delete("/users/" + id + "/devices/" + phone.DeviceID).Want(200)
 		p.WantInvalid(phone.AuthToken, "revoked")
+		tablet := p.SignIn(ada)
+		admin.Delete("/users/" + id + "/devices/" + tablet.DeviceID).Want(200)
+		p.WantInvalid(tablet.AuthToken, "revoked")
 		p.WantValid(laptop.AuthToken)
 		for range 2 {
 			h.Equal(t, "disabled_by", admin.Post("/users/"+id+"/disable", nil).Field("disabled_by"), "administrator")

@@ -2,6 +2,7 @@ package client_test
 
 import (
 	"errors"
+	"fmt"
 	"log/slog"
 	"net/http"
 	"strings"
@@ -23,8 +24,10 @@ func TestValidateGivesTheIdentityOrTheRejection(t *testing.T) {
 	pair := p.SignIn(ada, h.JSON{"scope": "app.files.*", "lifetime": 60})
 	who, err := v.Validate(t.Context(), pair.AuthToken, "app.files.read", "app.files.write")
 	h.Must(t, err)
+	h.Equal(t, "whether it is by email, and by password", fmt.Sprint(who.Methods.Has("email"), who.Methods.Has("pwd")), "true false")
 	h.Equal(t, "the identity", who, client.Identity{
 		UserID: pair.UserID, Email: ada, DeviceID: pair.DeviceID, Scope: "app.files.*", ExpiresAt: pair.ExpiresAt,
+		AuthTime: p.Clock.Now().UTC(), Methods: "email",
 	})
 	rejected := func(want client.Rejection, token string, scopes ...string) {
 		t.Helper()
@@ -58,7 +61,7 @@ func TestMiddlewareAdmitsOnlyUsersWithTheScope(t *testing.T) {
 		service := h.NewClient(t, serve(t, handler))
 		h.Equal(t, "the user", service.With("Authorization", "bearer  "+good).Get("/files").Want(200).Body, ada)
 		missing := service.Get("/files").WantProblem(401, "invalid_token", "Authorization: Bearer")
-		h.Equal(t, "the challenge", missing.Header.Get("WWW-Authenticate"), "Bearer")
+		h.Equal(t, "the challenge", missing.Header.Get("WWW-Authenticate"), `Bearer realm="postern"`)
 		service.Bearer(good+"x").Get("/files").WantProblem(401, "invalid_token", "unknown")
 		service.Bearer(narrow).Get("/files").WantProblem(403, "forbidden", "app.files")
 		service.Bearer(clientsOwn).Get("/files").WantProblem(403, "forbidden", "no user")

@@ -26,7 +26,7 @@ func TestClientRevokedAfterItAuthenticatedGetsNoToken(t *testing.T) {
 		for _, grant := range grants {
 			for _, revocation := range []h.JSON{{"rotate_secret": true}, {"active": false}} {
 				secret := patch(h.JSON{"active": true, "rotate_secret": true}).Field("client_secret")
-				caller, err := server.OAuth.Authenticate(oauth.Credentials{ID: "onboarding", Secret: secret})
+				caller, err := server.OAuth.Authenticate(t.Context(), oauth.Credentials{ID: "onboarding", Secret: secret})
 				h.Must(t, err)
 				patch(revocation)
 				_, err = grant.Redeem(t.Context(), caller)

@@ -12,6 +12,9 @@ import (
 	"time"
 )
 
+// BasicChallenge is the WWW-Authenticate header of a route that takes Basic authentication.
+const BasicChallenge = `Basic realm="postern", charset="UTF-8"`
+
 // JSON is a body of any shape, malformed ones included.
 type JSON map[string]any
 

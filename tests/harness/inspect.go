@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/postern-id/postern/accounts"
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/testkit"
 	"github.com/postern-id/postern/seats"
@@ -74,4 +75,17 @@ func (p *Postern) values(query string) string {
 	}
 	Must(p.t, rows.Err())
 	return text.String()
+}
+
+// Store writes accounts as they are, with no rule, seat or event. It gives each its id.
+func (p *Postern) Store(records []accounts.Record) {
+	p.t.Helper()
+	Must(p.t, p.Server.DB.Transact(p.t.Context(), func(tx *database.Tx) error {
+		edits := make([]accounts.Edit, len(records))
+		for i := range records {
+			records[i].ID, edits[i].New = accounts.NewUserID(tx.Now), &records[i]
+		}
+		accounts.Save(tx, edits...)
+		return nil
+	}))
 }

@@ -15,8 +15,8 @@ import (
 func TestAPIKeyIsMadeReadAndExpires(t *testing.T) {
 	h.Each(t, func(t *testing.T, p *h.Postern) {
 		client, u := p.Register(), newUser(t, p, ada)
-		h.Equal(t, "the challenge", p.Public.Post("/v1/api-keys", nil).Want(401).Header.Get("WWW-Authenticate"), "Basic")
-		p.Public.With("Authorization", "API-Key "+u.key).Post("/v1/api-keys", nil).Want(403)
+		h.Equal(t, "the challenge", p.Public.Post("/v1/api-keys", nil).Want(401).Header.Get("WWW-Authenticate"), h.BasicChallenge)
+		p.Public.With("Authorization", "API-Key "+u.key).Post("/v1/api-keys", nil).Want(401)
 		narrow := p.SignIn(ada, h.JSON{"scope": "app.read"}).AuthToken
 		p.Public.Bearer(narrow).Post("/v1/api-keys", nil).WantError(403, "forbidden", "narrower")
 		h.Contains(t, p.Public.With("Cookie", "postern_session="+narrow).With("Accept", "text/html").Get(authorization(client)).Body, "Email address")

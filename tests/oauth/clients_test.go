@@ -90,7 +90,7 @@ func TestOnlyAdministratorsManageClientsAndUsers(t *testing.T) {
 		h.Must(t, err)
 		unnamed, named := p.SignIn(ada), p.SignIn(ada, h.JSON{"scope": scope.Admin})
 		for _, route := range [][2]string{{"POST", "/v1/clients"}, {"GET", "/v1/clients/" + client.ID}, {"PATCH", "/v1/clients/" + client.ID}, {"PATCH", "/v1/users/" + u.UserID}} {
-			h.Equal(t, "the challenge", p.Public.Do(route[0], route[1], nil).Want(401).Header.Get("WWW-Authenticate"), "Basic")
+			h.Equal(t, "the challenge", p.Public.Do(route[0], route[1], nil).Want(401).Header.Get("WWW-Authenticate"), h.BasicChallenge)
 			for _, caller := range []h.Client{
 				p.Public.With("Authorization", "nonsense"), p.Public.Basic(u.UserID, unnamed.AuthToken), p.Public.Basic("other", named.AuthToken),
 				p.Public.Bearer(h.TrustedSecret), p.Public.With("Authorization", "API-Key "+u.key),

@@ -78,7 +78,7 @@ func TestClaimsFollowScopesAndAudiences(t *testing.T) {
 
 		h.Equal(t, "the ID token without openid", u.grant(client).ID, "")
 		plain := u.grant(client, "scope", "openid")
-		h.Equal(t, "the claims", fmt.Sprint(slices.Sorted(maps.Keys(claims(t, p, plain.ID)))), "[at_hash aud auth_time exp iat iss sub]")
+		h.Equal(t, "the claims", fmt.Sprint(slices.Sorted(maps.Keys(claims(t, p, plain.ID)))), "[amr at_hash aud auth_time exp iat iss sub]")
 		h.Equal(t, "aud", string(claims(t, p, plain.ID)["aud"]), `["`+client.ID+`"]`)
 		h.Equal(t, "userinfo", p.Public.Post("/v1/userinfo", h.Form("access_token", plain.Access)).Body, `{"sub":"`+u.UserID+`"}`)
 

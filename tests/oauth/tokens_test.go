@@ -16,7 +16,7 @@ func TestTokenEndpointAuthenticatesTheClient(t *testing.T) {
 		client, open := p.Register(), p.Register(public())
 		const grant = "grant_type=client_credentials"
 		for _, caller := range []h.Client{p.Public, p.Public.Basic(client.ID, ""), p.Public.Basic(client.ID, "wrong"), p.Public.Basic("nobody", client.Secret)} {
-			h.Equal(t, "the challenge", caller.Post("/v1/tokens", grant).WantError(401, "invalid_client").Header.Get("WWW-Authenticate"), "Basic")
+			h.Equal(t, "the challenge", caller.Post("/v1/tokens", grant).WantError(401, "invalid_client").Header.Get("WWW-Authenticate"), h.BasicChallenge)
 		}
 		open.Token("client_credentials").WantError(400, "unauthorized_client")
 		open.Caller.Post("/v1/introspect", "token=x").WantError(401, "invalid_client")
@@ -117,7 +117,8 @@ func TestIntrospectionAndRevocation(t *testing.T) {
 		revoke := func(by h.OAuthClient, token string) { by.Caller.Post("/v1/revoke", h.Form("token", token)).Want(200) }
 		now := p.Clock.Now().Unix()
 		h.Equal(t, "the answer", introspect(granted.Access).Body, fmt.Sprintf(
-			`{"active":true,"token_type":"Bearer","exp":%d,"iat":%d,"scope":"openid app.a","sub":%q,"iss":%q,"client_id":%q}`, now+3600, now, u.UserID, p.Public.URL, client.ID))
+			`{"active":true,"token_type":"Bearer","exp":%d,"iat":%d,"scope":"openid app.a","sub":%q,"iss":%q,"client_id":%q,"auth_time":%d,"amr":["email"]}`,
+			now+3600, now, u.UserID, p.Public.URL, client.ID, now))
 		for _, other := range []string{granted.Refresh, granted.ID, u.key, u.code(client), client.Secret, h.AdminSecret} {
 			h.Equal(t, "the answer", introspect(other).Body, `{"active":false}`)
 			p.WantInvalid(other, "unknown")

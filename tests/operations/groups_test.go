@@ -69,7 +69,7 @@ func read[T any](t *testing.T, p *h.Postern, query func(*database.Tx) (T, error)
 }
 
 func allUsers(t *testing.T, p *h.Postern) []accounts.Listed {
-	return read(t, p, func(tx *database.Tx) ([]accounts.Listed, error) { return accounts.ListUsers(tx, "", 10_000) })
+	return read(t, p, func(tx *database.Tx) ([]accounts.Listed, error) { return accounts.SearchUsers(tx, "", "", 10_000) })
 }
 
 func wantProfile(t *testing.T, p *h.Postern, userID, want string) {
@@ -188,8 +188,8 @@ func TestHeldScopesStayTheUnionUnderConcurrentChanges(t *testing.T) {
 			})...))
 			for _, listed := range allUsers(t, p) {
 				due := listed.OwnScope
-				for _, group := range read(t, p, func(tx *database.Tx) ([]accounts.Group, error) { return accounts.GroupsNamed(tx, listed.Groups...) }) {
-					due = due.Union(group.Scope)
+				for _, granted := range read(t, p, func(tx *database.Tx) (map[string]scope.Set, error) { return accounts.GroupScopes(tx, listed.Groups) }) {
+					due = due.Union(granted)
 				}
 				h.Equal(t, "the held scopes", listed.HeldScope.String(), strings.Join(slices.Sorted(slices.Values(due.Words())), " "))
 			}
@@ -203,13 +203,7 @@ func TestChangeToALargeGroupReachesEveryMember(t *testing.T) {
 		const size = 4500
 		admin := holding(t, p, scope.Admin)
 		h.Must(t, admin.saveGroup("all", ""))
-		h.Must(t, p.Server.DB.Transact(t.Context(), func(tx *database.Tx) error {
-			for range size {
-				accounts.Create(tx, accounts.Address{})
-			}
-			tx.Exec(`INSERT INTO memberships (user_id, source, group_name) SELECT id, 'directory', 'all' FROM users`)
-			return nil
-		}))
+		p.Store(slices.Repeat([]accounts.Record{{Groups: []string{"all"}}}, size))
 		h.Must(t, admin.saveGroup("all", "wiki"))
 		h.Equal(t, "holders", p.Count("users WHERE held_scope = 'wiki'"), size)
 		h.Must(t, admin.deleteGroup("all"))
@@ -280,8 +274,8 @@ func TestUsersAndGroupsAreListedInPages(t *testing.T) {
 		for _, name := range []string{"b", "a", "c"} {
 			holding(t, p, scope.Admin).save(name, joining(name, "All"))
 		}
-		first := read(t, p, func(tx *database.Tx) ([]accounts.Listed, error) { return accounts.ListUsers(tx, "", 2) })
-		rest := read(t, p, func(tx *database.Tx) ([]accounts.Listed, error) { return accounts.ListUsers(tx, first[1].ID, 2) })
+		first := read(t, p, func(tx *database.Tx) ([]accounts.Listed, error) { return accounts.SearchUsers(tx, "", "", 2) })
+		rest := read(t, p, func(tx *database.Tx) ([]accounts.Listed, error) { return accounts.SearchUsers(tx, "", first[1].ID, 2) })
 		var lines []string
 		for _, listed := range slices.Concat(first, rest) {
 			lines = append(lines, fmt.Sprint(listed.Username, listed.Groups))

@@ -10,12 +10,13 @@ import (
 	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/internal/testkit"
 	"github.com/postern-id/postern/members"
+	"github.com/postern-id/postern/signin"
 	h "github.com/postern-id/postern/tests/harness"
 	"github.com/postern-id/postern/tokens/scope"
 )
 
 func tryPassword(t *testing.T, p *h.Postern, name, text string) error {
-	_, err := p.Server.Members.CheckPassword(t.Context(), name, text)
+	_, err := p.Server.SignIn.Authenticate(t.Context(), signin.Password{Name: name, Text: text})
 	return err
 }
 
@@ -26,9 +27,9 @@ func TestPasswordOpensItsAccountUntilItChanges(t *testing.T) {
 		wantFault(t, tryPassword(t, p, ada, secret), fault.InvalidCredentials)
 		h.Must(t, admin.update(id, members.Change{Username: new("ada"), Password: new(secret)}))
 		for _, name := range []string{"ada", "ADA@corp.example"} {
-			found, err := p.Server.Members.CheckPassword(t.Context(), name, "cafe\u0301 au lait")
+			found, err := p.Server.SignIn.Authenticate(t.Context(), signin.Password{Name: name, Text: "cafe\u0301 au lait"})
 			h.Must(t, err)
-			h.Equal(t, "the user", found.ID, id)
+			h.Equal(t, "the user", found.UserID, id)
 		}
 		for _, attempt := range [][2]string{{"ada", "wrong"}, {"ada", ""}, {"Ada", secret}, {secret, secret}, {"a\x00\xff", secret}} {
 			wantFault(t, tryPassword(t, p, attempt[0], attempt[1]), fault.InvalidCredentials, "the user name or the password is wrong")

@@ -11,7 +11,6 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/postern-id/postern/accounts"
-	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/members"
 	h "github.com/postern-id/postern/tests/harness"
 	"github.com/postern-id/postern/tokens/scope"
@@ -40,15 +39,10 @@ func addAwkwardUser(t *rapid.T, p *h.Postern, number int) error {
 		change.Username = new(fmt.Sprint(word.Draw(t, "user name"), number))
 	}
 	disabler := rapid.SampledFrom([]accounts.Disabler{accounts.Nobody, accounts.ByAdministrator}).Draw(t, "disabler")
-	userID, err := database.Write(t.Context(), p.Server.DB, func(tx *database.Tx) (string, error) {
-		userID := accounts.Create(tx, accounts.Address{}).ID
-		accounts.SetAddresses(tx, userID, addresses)
-		_, err := accounts.SetDisabler(tx, userID, accounts.Nobody, disabler)
-		return userID, err
-	})
-	if err == nil {
-		_, err = p.Server.Members.Update(t.Context(), administrator, userID, change)
-	}
+	stored := []accounts.Record{{User: accounts.User{DisabledBy: disabler}}}
+	stored[0].SetAddresses(addresses)
+	p.Store(stored)
+	_, err = p.Server.Members.Update(t.Context(), administrator, stored[0].ID, change)
 	return err
 }
 

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/postern-id/postern/accounts"
-	"github.com/postern-id/postern/internal/database"
 	h "github.com/postern-id/postern/tests/harness"
 )
 
@@ -129,12 +128,7 @@ func TestEmailCodeTokensFollowTheUsersGroups(t *testing.T) {
 
 func TestLongListIsWhole(t *testing.T) {
 	h.Each(t, func(t *testing.T, p *h.Postern) {
-		h.Must(t, p.Server.DB.Transact(t.Context(), func(tx *database.Tx) error {
-			for range 1001 {
-				accounts.Create(tx, accounts.Address{})
-			}
-			return nil
-		}))
+		p.Store(make([]accounts.Record, 1001))
 		h.Equal(t, "users", len(h.Decode[[]h.JSON](master(p).do("GET /users").Want(200))), 1001)
 	})
 }

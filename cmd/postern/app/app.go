@@ -13,12 +13,15 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
+	"github.com/postern-id/postern/accounts"
 	"github.com/postern-id/postern/admin"
 	"github.com/postern-id/postern/approvals"
 	"github.com/postern-id/postern/approvals/attest"
 	"github.com/postern-id/postern/authenticators"
 	"github.com/postern-id/postern/configs"
+	"github.com/postern-id/postern/events"
 	"github.com/postern-id/postern/internal/audit"
+	"github.com/postern-id/postern/internal/budget"
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/secrets"
 	"github.com/postern-id/postern/mailer"
@@ -109,23 +112,27 @@ func (a *App) wire(env Env) (err error) {
 	}
 	a.Trail = audit.New(a.DB, config.Audit, a.Log, a.Metrics)
 	a.Seats = seats.New(a.DB, config.Seats)
-	a.Tokens = tokens.New(a.DB, a.Key, a.Trail, config.Tokens, config.SignIn.Everyone())
+	emitter, hashing, networkGuesses := events.NewEmitter(a.Trail), accounts.NewHashQueue(), signin.NewNetworkGuesses(a.DB, a.Key, config.Limits)
+	a.Tokens = tokens.New(a.DB, a.Key, emitter, config.Tokens, config.SignIn.Everyone())
 	a.Keys = keys.New(a.DB, a.Key, a.Trail)
 	a.OAuth = oauth.New(oauth.Deps{
-		DB: a.DB, Key: a.Key, Tokens: a.Tokens, Keys: a.Keys, Trail: a.Trail, Issuer: func() string { return string(a.Config.PublicURL) },
+		DB: a.DB, Key: a.Key, Tokens: a.Tokens, Keys: a.Keys, Trail: a.Trail, Guesses: budget.NewSecretGuesses(a.DB, a.Key, networkGuesses),
+		Issuer: func() string { return string(a.Config.PublicURL) },
 	}, config.OAuth)
 	a.Members = members.New(members.Deps{
-		DB: a.DB, Key: a.Key, Seats: a.Seats, Tokens: a.Tokens, Trail: a.Trail, Log: a.Log,
-		Revoke: a.OAuth.EndUser, Whitelist: authenticators.NewWhitelist(config.Whitelist), Directory: a.Directory,
+		DB: a.DB, Seats: a.Seats, Tokens: a.Tokens, Events: emitter, Trail: a.Trail, Log: a.Log, Hashing: hashing,
+		Whitelist: authenticators.NewWhitelist(config.Whitelist), Directory: a.Directory,
 	})
-	a.SignIn = signin.New(signin.Deps{DB: a.DB, Key: a.Key, Members: a.Members, Tokens: a.Tokens, Mailer: a.Mailer, Trail: a.Trail},
-		config.SignIn, config.Codes, config.Limits)
+	a.SignIn = signin.New(signin.Deps{
+		DB: a.DB, Key: a.Key, Members: a.Members, Tokens: a.Tokens, Mailer: a.Mailer, Events: emitter, Trail: a.Trail,
+		Hashing: hashing, NetworkGuesses: networkGuesses,
+	}, config.SignIn, config.Codes, config.Limits)
 	a.Delegation = delegation.New(a.DB, a.OAuth, a.Keys, a.Trail)
 	registry, err := attest.New(a.DB, a.Key, a.Trail, config.Approvals.Attestation, a.Log)
 	if err != nil {
 		return err
 	}
-	a.Approvals = approvals.New(approvals.Deps{DB: a.DB, OAuth: a.OAuth, Registry: registry, Trail: a.Trail, Log: a.Log}, config.Approvals)
+	a.Approvals = approvals.New(approvals.Deps{DB: a.DB, OAuth: a.OAuth, Tokens: a.Tokens, Registry: registry, Trail: a.Trail, Log: a.Log}, config.Approvals)
 	a.Admin = admin.New(admin.Deps{
 		DB: a.DB, Members: a.Members, Tokens: a.Tokens, OAuth: a.OAuth, Seats: a.Seats, Keys: a.Keys, Trail: a.Trail,
 		Mailer: a.Mailer, Directory: a.Directory,

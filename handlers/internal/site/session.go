@@ -6,6 +6,7 @@ import (
 
 	"github.com/gin-gonic/gin"
 
+	"github.com/postern-id/postern/events"
 	"github.com/postern-id/postern/handlers/internal/web"
 	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/tokens"
@@ -71,7 +72,7 @@ func (s *Site) SignOut(c *gin.Context, who tokens.Identity) error {
 
 // SignOutEverywhere ends all of the user's sessions and clears the browser's cookie. It writes no body.
 func (s *Site) SignOutEverywhere(c *gin.Context, who tokens.Identity) error {
-	if err := s.deps.Tokens.SignOutAll(web.Context(c, who.UserID), who.UserID); err != nil {
+	if err := s.deps.Members.EndAccess(web.Context(c, who.UserID), events.SignedOutEverywhere, who.UserID, ""); err != nil {
 		return err
 	}
 	s.session.clear(c)
@@ -80,7 +81,7 @@ func (s *Site) SignOutEverywhere(c *gin.Context, who tokens.Identity) error {
 
 // SignOutDevice ends one of the user's devices, if it is still there.
 func (s *Site) SignOutDevice(c *gin.Context, who tokens.Identity, deviceID string) error {
-	return IgnoreNotFound(s.deps.Tokens.SignOut(web.Context(c, who.UserID), who.UserID, deviceID))
+	return IgnoreNotFound(s.deps.Members.EndAccess(web.Context(c, who.UserID), events.DeviceSignedOut, who.UserID, deviceID))
 }
 
 // IgnoreNotFound takes it as a success that what was to be removed is not there, as after a second click.

@@ -13,6 +13,7 @@ import (
 
 	"github.com/postern-id/postern/internal/brand"
 	"github.com/postern-id/postern/internal/secrets"
+	"github.com/postern-id/postern/members"
 	"github.com/postern-id/postern/signin"
 	"github.com/postern-id/postern/tokens"
 	"github.com/postern-id/postern/tokens/scope"
@@ -25,10 +26,11 @@ const codePath = SignInPath + "/code"
 
 // Deps are what every site calls and shows.
 type Deps struct {
-	SignIn *signin.Service
-	Tokens *tokens.Service
-	Key    *secrets.Key
-	Brand  brand.Settings
+	SignIn  *signin.Service
+	Tokens  *tokens.Service
+	Members *members.Service
+	Key     *secrets.Key
+	Brand   brand.Settings
 	// Clock tells how long ago, or how soon, something is. It decides nothing.
 	Clock func() time.Time
 }

@@ -3,6 +3,7 @@ package web
 import (
 	"cmp"
 	"context"
+	"errors"
 	"maps"
 	"net/http"
 	"slices"
@@ -11,35 +12,56 @@ import (
 
 	"github.com/gin-gonic/gin"
 
+	"github.com/postern-id/postern/admin"
 	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/internal/secrets"
+	"github.com/postern-id/postern/signin"
 	"github.com/postern-id/postern/tokens"
-	"github.com/postern-id/postern/tokens/scope"
 )
 
-// Guard admits administrators.
+// Guard tells who is calling, and admits administrators.
 type Guard struct {
 	Secret secrets.Allowlist
 	Tokens *tokens.Service
+	// Passwords is nil for an API that takes none.
+	Passwords *signin.Service
 }
+
+// Identify returns who holds secrets.admin, a device's token or a password.
+func (g Guard) Identify(c *gin.Context) (tokens.Identity, error) {
+	if g.Secret.Has(Credential(c, "Bearer")) {
+		return admin.SecretHolder(), nil
+	}
+	who, err := AuthenticateDevice(c, g.Tokens)
+	if name, password, basic := c.Request.BasicAuth(); basic && g.Passwords != nil && errors.Is(err, tokens.Unknown) {
+		return g.Passwords.Authenticate(Context(c, ""), signin.Password{Name: name, Text: password, Client: Network(c)})
+	}
+	return who, err
+}
+
+// Actor is how the audit trail names a caller.
+func Actor(who tokens.Identity) string { return cmp.Or(who.UserID, who.ClientID, AdminSecretActor) }
 
 // AdminHandler answers an administrator. The context names them for the audit trail, as does actor.
 type AdminHandler func(ctx context.Context, c *gin.Context, actor string) error
 
+// Serve calls the handler, if the caller is an administrator.
+func (handler AdminHandler) Serve(c *gin.Context, who tokens.Identity) error {
+	ctx, err := admin.Authorize(Context(c, Actor(who)), who)
+	if err != nil {
+		return err
+	}
+	return handler(ctx, c, Actor(who))
+}
+
 // Handle adapts a handler that needs secrets.admin, or a device's token with the admin scope.
 func (g Guard) Handle(handler AdminHandler) gin.HandlerFunc {
 	return Handle(func(c *gin.Context) error {
-		actor := AdminSecretActor
-		if !g.Secret.Has(Credential(c, "Bearer")) {
-			who, err := AuthenticateDevice(c, g.Tokens)
-			if err != nil {
-				return err
-			}
-			if actor = who.UserID; !who.Scope.Names(scope.Admin) {
-				return fault.New(fault.Forbidden, "this needs secrets.admin, or a token with the scope %s", scope.Admin)
-			}
+		who, err := g.Identify(c)
+		if err != nil {
+			return err
 		}
-		return handler(Context(c, actor), c, actor)
+		return handler.Serve(c, who)
 	})
 }
 

@@ -1,5 +1,11 @@
 package web
 
+import (
+	"strings"
+
+	"github.com/postern-id/postern/tokens"
+)
+
 // JSONType is the Content-Type of JSON.
 const JSONType = "application/json; charset=utf-8"
 
@@ -12,4 +18,12 @@ func AppendPlain(object []byte, fields ...string) []byte {
 		object = append(append(object, fields[i+1]...), '"')
 	}
 	return object
+}
+
+// AppendMethods adds "amr" in the same way, if the methods are known.
+func AppendMethods(object []byte, methods tokens.Methods) []byte {
+	if methods == "" {
+		return object
+	}
+	return append(append(append(object, `,"amr":["`...), strings.ReplaceAll(string(methods), " ", `","`)...), `"]`...)
 }

@@ -85,9 +85,7 @@ type problem struct {
 // WriteProblem writes a refusal as problem details.
 func WriteProblem(c *gin.Context, refusal *fault.Error) {
 	status := Status(refusal.Code)
-	if status == http.StatusUnauthorized && c.Writer.Header().Get("WWW-Authenticate") == "" {
-		c.Header("WWW-Authenticate", `Bearer realm="postern"`)
-	}
+	Challenge(c, status, BearerChallenge(Credential(c, "Bearer") != "", refusal.Code))
 	body, _ := json.Marshal(problem{"about:blank", http.StatusText(status), status, refusal.Code, refusal.Detail, RequestID(c)})
 	c.Data(status, "application/problem+json", body)
 }

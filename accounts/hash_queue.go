@@ -1,4 +1,4 @@
-package members
+package accounts
 
 import (
 	"context"
@@ -13,15 +13,16 @@ const (
 	hashesWaiting = 64
 )
 
-// hashQueue bounds the work on passwords in one replica.
-type hashQueue struct{ admitted, running chan struct{} }
+// HashQueue bounds the work on passwords in one replica.
+type HashQueue struct{ admitted, running chan struct{} }
 
-func newHashQueue() hashQueue {
-	return hashQueue{make(chan struct{}, hashesAtOnce+hashesWaiting), make(chan struct{}, hashesAtOnce)}
+// NewHashQueue returns an empty queue.
+func NewHashQueue() HashQueue {
+	return HashQueue{make(chan struct{}, hashesAtOnce+hashesWaiting), make(chan struct{}, hashesAtOnce)}
 }
 
-// do runs work in its turn, or refuses at once if too many are waiting.
-func (q hashQueue) do(ctx context.Context, work func() error) error {
+// Do runs work in its turn, or refuses at once if too many are waiting.
+func (q HashQueue) Do(ctx context.Context, work func() error) error {
 	select {
 	case q.admitted <- struct{}{}:
 		defer func() { <-q.admitted }()

@@ -1,4 +1,4 @@
-package members
+package accounts
 
 import (
 	"sync/atomic"
@@ -10,11 +10,11 @@ import (
 
 func TestHashQueueRunsTwoAndTurnsAwayTheOverflow(t *testing.T) {
 	const fitting, overflow = hashesAtOnce + hashesWaiting, 5
-	queue, release, results := newHashQueue(), make(chan struct{}), make(chan error)
+	queue, release, results := NewHashQueue(), make(chan struct{}), make(chan error)
 	var started atomic.Int32
 	for range fitting + overflow {
 		go func() {
-			results <- queue.do(t.Context(), func() error {
+			results <- queue.Do(t.Context(), func() error {
 				started.Add(1)
 				<-release
 				return nil
