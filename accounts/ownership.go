@@ -13,10 +13,18 @@ func LockMailbox(tx *database.Tx, addr Address) { tx.Lock("mailbox " + addr.Mail
 // Owner is the user who has an address. The zero value is nobody.
 type Owner struct {
 	User
-	// Stamp changes whenever the codes that were mailed to the address must end.
-	// It is 0 at first, for an address that the account was made with.
-	Stamp int64
+	Stamp Stamp
 }
+
+// Stamp is a random number that an address keeps until the codes that were mailed to it must end.
+type Stamp int64
+
+// IsFirst reports whether the account was made with the address, and its codes have never been ended.
+func (s Stamp) IsFirst() bool { return s <= 0 }
+
+func firstStamp() Stamp { return -laterStamp() }
+
+func laterStamp() Stamp { return Stamp(1 + rand.Int64N(1<<30)) } //nolint:gosec // It only has to differ from the one before.
 
 // Found reports whether anyone has the address.
 func (o Owner) Found() bool { return o.ID != "" }
@@ -37,7 +45,7 @@ func LockOwnerOf(tx *database.Tx, addr Address) database.Deferred[Owner] {
 func scanOwner(row database.Scanner, owner *Owner) error {
 	var r userRow
 	err := row.Scan(&r.ID, &r.Email, &r.Name, &r.Username, &r.DirectoryID, &r.Unconfirmed, &r.DisabledBy, &r.OwnScope, &r.HeldScope,
-		&r.CreatedAt, &owner.Stamp)
+		&r.CreatedAt, (*int64)(&owner.Stamp))
 	owner.User = r.user()
 	return err
 }
@@ -50,11 +58,9 @@ func ByAddress(tx *database.Tx, addr Address) (User, bool, error) {
 
 // EndCodes ends the codes that have been mailed to the users' addresses.
 func EndCodes(tx *database.Tx, userIDs []string) (int64, error) {
-	result := tx.ORM().Table("addresses").Where("user_id IN ?", userIDs).Update("stamp", newStamp())
+	result := tx.ORM().Table("addresses").Where("user_id IN ?", userIDs).Update("stamp", int64(laterStamp()))
 	return result.RowsAffected, result.Error
 }
-
-func newStamp() int64 { return rand.Int64() } //nolint:gosec // A stamp only has to differ from the one before.
 
 // addressesOf returns the addresses of each of the users, sorted.
 func addressesOf(tx *database.Tx, userIDs []string) (map[string][]Address, error) {

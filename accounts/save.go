@@ -65,11 +65,11 @@ func (w *writes) noteAddresses(edit Edit) {
 		w.removedAddresses = append(w.removedAddresses, addr.text)
 	}
 	for _, addr := range edit.AddedAddresses() {
-		var stamp int64
-		if edit.Old != nil {
-			stamp = newStamp() // No code from an earlier time with this account comes back to life.
+		stamp := laterStamp()
+		if edit.Old == nil {
+			stamp = firstStamp()
 		}
-		w.addresses.add(addr.text, edit.New.ID, stamp)
+		w.addresses.add(addr.text, edit.New.ID, int64(stamp))
 	}
 }
 

@@ -15,7 +15,7 @@ type SignedIn struct {
 	ByPassword, Reviewer bool
 }
 
-func (e SignedIn) entry() (audit.Event, bool) {
+func (e SignedIn) entry() audit.Event {
 	entry := audit.Event{Kind: audit.SignedIn, UserID: e.UserID, Subject: e.Name, Detail: e.DeviceID}
 	if e.ByPassword {
 		entry.Detail += ", by password"
@@ -23,7 +23,7 @@ func (e SignedIn) entry() (audit.Event, bool) {
 	if e.Reviewer {
 		entry.Kind = audit.ReviewerSignedIn
 	}
-	return entry, true
+	return entry
 }
 
 // RefreshReplayed is a session that ended because an old refresh token of its was used again.
@@ -33,8 +33,8 @@ type RefreshReplayed struct {
 	DeviceID, ClientID string
 }
 
-func (e RefreshReplayed) entry() (audit.Event, bool) {
-	return audit.Event{Kind: audit.RefreshReplayed, UserID: e.UserID, Subject: cmp.Or(e.ClientID, e.DeviceID)}, true
+func (e RefreshReplayed) entry() audit.Event {
+	return audit.Event{Kind: audit.RefreshReplayed, UserID: e.UserID, Subject: cmp.Or(e.ClientID, e.DeviceID)}
 }
 
 // Reason is why some of a user's access ends. Package members has the table of what each ends.
@@ -72,7 +72,7 @@ type AccessEnded struct {
 	Target string
 }
 
-func (e AccessEnded) entry() (audit.Event, bool) {
+func (e AccessEnded) entry() audit.Event {
 	entry := audit.Event{UserID: e.UserID, Subject: e.Target}
 	switch e.Reason {
 	case DeviceSignedOut:
@@ -92,7 +92,7 @@ func (e AccessEnded) entry() (audit.Event, bool) {
 	case APIKeyRevoked:
 		entry.Kind = audit.APIKeyRevoked
 	default:
-		return entry, false // The change to the account has its own entry.
+		return audit.Event{} // The change to the account has its own entry.
 	}
-	return entry, true
+	return entry
 }

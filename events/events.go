@@ -11,8 +11,8 @@ import (
 
 // Event is one of this package's types. No field holds a secret.
 type Event interface {
-	// entry returns the event as the audit trail keeps it, or false if another entry stands for it.
-	entry() (audit.Event, bool)
+	// entry returns the event as the audit trail keeps it. It is zero if another entry stands for it.
+	entry() audit.Event
 }
 
 // Emitter passes events on to whatever keeps them.
@@ -24,7 +24,7 @@ func NewEmitter(trail *audit.Trail) *Emitter { return &Emitter{trail} }
 // Emit adds events to the transaction.
 func (e *Emitter) Emit(tx *database.Tx, happened ...Event) {
 	for _, event := range happened {
-		if entry, kept := event.entry(); kept {
+		if entry := event.entry(); entry.Kind != "" {
 			e.trail.Record(tx, entry)
 		}
 	}

@@ -38,11 +38,11 @@ type UserCreated struct {
 	Source Source
 }
 
-func (e UserCreated) entry() (audit.Event, bool) {
+func (e UserCreated) entry() audit.Event {
 	user := e.Edit.New.User
 	// UsersImported stands for the accounts that begin with no scope, which keeps a large first import short.
 	if e.Source == ByImport && user.HeldScope.IsEmpty() {
-		return audit.Event{}, false
+		return audit.Event{}
 	}
 	// The subject is the first address, so that is no news.
 	named := e.Edit
@@ -50,7 +50,7 @@ func (e UserCreated) entry() (audit.Event, bool) {
 	if at := slices.IndexFunc(named.New.Addresses, func(a accounts.Address) bool { return a.String() == user.Email }); at >= 0 {
 		named.Old.Addresses = named.New.Addresses[at : at+1]
 	}
-	return about(audit.AccountCreated, user, append(describe(named), e.Source.words()...)...), true
+	return about(audit.AccountCreated, user, append(describe(named), e.Source.words()...)...)
 }
 
 // UserUpdated is a change to some of an account's fields.
@@ -59,10 +59,10 @@ type UserUpdated struct {
 	Source Source
 }
 
-func (e UserUpdated) entry() (audit.Event, bool) {
+func (e UserUpdated) entry() audit.Event {
 	user := e.Edit.New.User
 	user.Email = cmp.Or(user.Email, e.Edit.Old.Email) // The last address may just have gone.
-	return about(audit.AccountUpdated, user, append(describe(e.Edit), e.Source.words()...)...), true
+	return about(audit.AccountUpdated, user, append(describe(e.Edit), e.Source.words()...)...)
 }
 
 // UserDisabled is an account that was switched off, or that someone else now keeps off.
@@ -73,15 +73,15 @@ type UserDisabled struct {
 	Source  Source
 }
 
-func (e UserDisabled) entry() (audit.Event, bool) {
+func (e UserDisabled) entry() audit.Event {
 	detail := "by the " + string(e.User.DisabledBy)
 	switch {
 	case e.Source == ByImport:
-		return about(audit.AccountDisabled, e.User, e.Source.words()...), true
+		return about(audit.AccountDisabled, e.User, e.Source.words()...)
 	case e.Already:
 		detail = "now " + detail
 	}
-	return about(audit.AccountDisabled, e.User, detail), true
+	return about(audit.AccountDisabled, e.User, detail)
 }
 
 // UserEnabled is an account that was switched on again.
@@ -90,14 +90,14 @@ type UserEnabled struct {
 	Source Source
 }
 
-func (e UserEnabled) entry() (audit.Event, bool) {
-	return about(audit.AccountEnabled, e.User, e.Source.words()...), true
+func (e UserEnabled) entry() audit.Event {
+	return about(audit.AccountEnabled, e.User, e.Source.words()...)
 }
 
 // UserDeleted is an account that is gone.
 type UserDeleted struct{ User accounts.User }
 
-func (e UserDeleted) entry() (audit.Event, bool) { return about(audit.AccountDeleted, e.User), true }
+func (e UserDeleted) entry() audit.Event { return about(audit.AccountDeleted, e.User) }
 
 // UsersImported sums up the import of a file.
 type UsersImported struct {
@@ -105,25 +105,25 @@ type UsersImported struct {
 	Created, Updated, Unchanged int
 }
 
-func (e UsersImported) entry() (audit.Event, bool) {
+func (e UsersImported) entry() audit.Event {
 	return audit.Event{
 		Kind: audit.UsersImported, Subject: strings.ToValidUTF8(e.File, "?"),
 		Detail: fmt.Sprintf("%d created, %d updated, %d unchanged", e.Created, e.Updated, e.Unchanged),
-	}, true
+	}
 }
 
 // GroupSaved is a new group, or one with other scopes.
 type GroupSaved struct{ Group accounts.Group }
 
-func (e GroupSaved) entry() (audit.Event, bool) {
-	return audit.Event{Kind: audit.GroupSaved, Subject: e.Group.Name, Detail: fmt.Sprintf("scopes %v", e.Group.Scope.Words())}, true
+func (e GroupSaved) entry() audit.Event {
+	return audit.Event{Kind: audit.GroupSaved, Subject: e.Group.Name, Detail: fmt.Sprintf("scopes %v", e.Group.Scope.Words())}
 }
 
 // GroupDeleted is a group that is gone.
 type GroupDeleted struct{ Name string }
 
-func (e GroupDeleted) entry() (audit.Event, bool) {
-	return audit.Event{Kind: audit.GroupDeleted, Subject: e.Name}, true
+func (e GroupDeleted) entry() audit.Event {
+	return audit.Event{Kind: audit.GroupDeleted, Subject: e.Name}
 }
 
 func about(kind audit.Kind, user accounts.User, details ...string) audit.Event {

@@ -34,19 +34,30 @@ type Admission struct {
 	UserID string `json:"user_id,omitempty"`
 	// Entry is nil unless the directory vouched for the address.
 	Entry *authenticators.Entry `json:"entry,omitempty"`
-	// Stamp is the address's at the request, or 0 for a newcomer. It is nil if the first release took the request.
-	Stamp *int64 `json:"stamp,omitempty"`
+	// Stamp is the address's at the request. It is nil if the first release took the request.
+	Stamp *accounts.Stamp `json:"stamp,omitempty"`
 }
 
 // Displaces reports whether the codes of an earlier admission have ended, or the address has passed to someone else since.
 func (a Admission) Displaces(earlier Admission) bool {
 	switch {
-	case a.Stamp != nil && earlier.Stamp != nil && *a.Stamp != *earlier.Stamp:
+	case a.Stamp != nil && earlier.endedBy(*a.Stamp):
 		return true
 	case a.Entry != nil && earlier.Entry != nil && a.Entry.ID != earlier.Entry.ID:
 		return true
 	}
 	return earlier.UserID != "" && a.UserID != earlier.UserID
+}
+
+// endedBy reports whether an address's present stamp shows that the admission's codes have been ended.
+func (a Admission) endedBy(stamp accounts.Stamp) bool {
+	switch {
+	case a.Stamp == nil:
+		return false
+	case a.UserID == "":
+		return !stamp.IsFirst() // A newcomer's code is good for an account that has just been made for them.
+	}
+	return stamp != *a.Stamp
 }
 
 // Consult asks the directory or the whitelist about an address. That may take
@@ -154,7 +165,7 @@ func (s *Service) Enter(l Lookup, admission Admission) (accounts.User, error) {
 		return accounts.User{}, errAddressMoved
 	case newcomer && admission.Entry != nil && !slices.Contains([]string{"", admission.Entry.ID}, owner.DirectoryID):
 		return accounts.User{}, errAddressMoved
-	case !owner.Disabled() && admission.Stamp != nil && *admission.Stamp != owner.Stamp: // A disabled user is told so instead.
+	case !owner.Disabled() && admission.endedBy(owner.Stamp): // A disabled user is told so instead.
 		return accounts.User{}, errCodeEnded
 	}
 	if newcomer {

@@ -4,6 +4,7 @@ package console
 import (
 	"context"
 	"embed"
+	"errors"
 	"net/http"
 	"net/url"
 	"time"
@@ -122,7 +123,7 @@ func (k console) post(change changeHandler, formPage pageHandler) gin.HandlerFun
 		switch {
 		case err == nil:
 			return site.Redirect(c, next)
-		case fault.CodeOf(err) == "":
+		case fault.CodeOf(err) == "", errors.Is(err, tokens.Revoked):
 			return err
 		}
 		state := pageState{Who: who, Submitted: form}

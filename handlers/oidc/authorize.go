@@ -2,6 +2,7 @@ package oidc
 
 import (
 	"cmp"
+	"errors"
 	"maps"
 	"net/http"
 	"net/url"
@@ -13,6 +14,7 @@ import (
 	"github.com/postern-id/postern/handlers/pages"
 	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/oauth"
+	"github.com/postern-id/postern/tokens"
 )
 
 const consentPath = "/v1/authorization/consent"
@@ -109,7 +111,12 @@ func (a API) advance(c *gin.Context, given url.Values, decision string) error {
 			Action: afterSignIn(consentPath, given, request),
 		})
 	}
-	return a.grant(c, request, owner)
+	if err := a.grant(c, request, owner); !errors.Is(err, tokens.Revoked) {
+		return err
+	}
+	// The session has just ended, so the request starts again without it.
+	redirect(c, oauth.WithParameters(authorizationPath, given, false))
+	return nil
 }
 
 // afterSignIn returns the request without its demands for a fresh sign-in, which would else be made for ever.

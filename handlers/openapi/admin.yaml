@@ -271,7 +271,7 @@ components:
       allOf:
         - {$ref: "#/components/schemas/User"}
         - type: object
-          required: [addresses, held_scope, directory_groups, own_groups, devices, applications]
+          required: [addresses, held_scope, directory_groups, devices, applications]
           properties:
             addresses: *texts
             held_scope: *text

@@ -180,3 +180,34 @@ func TestSchemaOfALaterReleaseIsRefused(t *testing.T) {
 		}
 	})
 }
+
+func TestWorkIsNotRunAgainAfterAnErrorThatLeavesItsCommitInDoubt(t *testing.T) {
+	db := testkit.OpenDatabase(t, testkit.PostgresURL(t), testkit.NewClock())
+	// A pooler reports a server that it has lost as an ordinary error, whether or not that had committed.
+	const lost = `DO $$ BEGIN PERFORM nextval('runs'); RAISE 'server conn crashed' USING ERRCODE = '08P01'; END $$`
+	_, err := db.Change(t.Context(), `CREATE SEQUENCE runs`)
+	_, alone := db.Change(t.Context(), lost)
+	_, batched := db.ChangeBatched(t.Context(), 1, lost)
+	var runs int
+	if err = errors.Join(err, db.Pool().QueryRow(`SELECT last_value FROM runs`).Scan(&runs)); err != nil || alone == nil || batched == nil || runs != 2 {
+		t.Errorf("two calls ran %d times, and gave %v and %v, %v", runs, alone, batched, err)
+	}
+}
+
+func TestDeferredQueryRunsInItsPlace(t *testing.T) {
+	each(t, func(t *testing.T, db *database.DB) {
+		err := db.Transact(t.Context(), func(tx *database.Tx) error {
+			tx.Exec(insert, "a")
+			count := database.Defer(tx.Query(`SELECT count(*) FROM jobs`), database.ScanOne[int])
+			tx.Exec(insert, "b")
+			got, err := count()
+			if got != 1 {
+				t.Errorf("the count is %d", got)
+			}
+			return err
+		})
+		if err != nil {
+			t.Error(err)
+		}
+	})
+}

@@ -98,7 +98,7 @@ func TestLifeOfAUser(t *testing.T) {
 			}
 		}
 		h.Equal(t, "the trail", strings.Join(kinds, " "),
-			"deleted signed_out enabled disabled signed_out updated updated updated created")
+			"deleted signed_out enabled disabled signed_out updated updated created")
 	}, "seats.limit=1", "whitelist.domains=nobody.example")
 }
 

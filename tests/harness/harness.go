@@ -65,6 +65,13 @@ func Start(t testing.TB, url database.URL, settings ...string) *Postern {
 	return p
 }
 
+// In returns the same Postern for a subtest, which its failures then end.
+func (p *Postern) In(t testing.TB) *Postern {
+	sub := *p
+	sub.t, sub.Public.t, sub.Internal.t, sub.Trusted.t = t, t, t, t
+	return &sub
+}
+
 // Replica runs another Postern on the same database, clock and relay.
 func (p *Postern) Replica(settings ...string) *Postern {
 	p.t.Helper()

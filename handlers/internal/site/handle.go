@@ -1,6 +1,7 @@
 package site
 
 import (
+	"errors"
 	"net/http"
 	"net/url"
 
@@ -43,10 +44,13 @@ func (s *Site) HandleForm(handler FormHandler) gin.HandlerFunc {
 		if err != nil {
 			return err
 		}
-		if who.UserID == "" {
-			return Redirect(c, s.config.Root+SignInPath)
+		if who.UserID != "" {
+			// The session may also end while the form's change waits for its turn.
+			if err := handler(c, who, form); !errors.Is(err, tokens.Revoked) {
+				return err
+			}
 		}
-		return handler(c, who, form)
+		return Redirect(c, s.config.Root+SignInPath)
 	})
 }
 
