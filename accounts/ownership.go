@@ -17,14 +17,13 @@ type Owner struct {
 }
 
 // Stamp is a random number that an address keeps until the codes that were mailed to it must end.
+// It is positive once they have been ended, and 0 or negative before that.
 type Stamp int64
 
-// IsFirst reports whether the account was made with the address, and its codes have never been ended.
-func (s Stamp) IsFirst() bool { return s <= 0 }
+// EverEnded reports whether the address's codes have been ended since the account got it.
+func (s Stamp) EverEnded() bool { return s > 0 }
 
-func firstStamp() Stamp { return -laterStamp() }
-
-func laterStamp() Stamp { return Stamp(1 + rand.Int64N(1<<30)) } //nolint:gosec // It only has to differ from the one before.
+func newStamp() int64 { return 1 + rand.Int64N(1<<30) } //nolint:gosec // It only has to differ from the one before.
 
 // Found reports whether anyone has the address.
 func (o Owner) Found() bool { return o.ID != "" }
@@ -58,7 +57,7 @@ func ByAddress(tx *database.Tx, addr Address) (User, bool, error) {
 
 // EndCodes ends the codes that have been mailed to the users' addresses.
 func EndCodes(tx *database.Tx, userIDs []string) (int64, error) {
-	result := tx.ORM().Table("addresses").Where("user_id IN ?", userIDs).Update("stamp", int64(laterStamp()))
+	result := tx.ORM().Table("addresses").Where("user_id IN ?", userIDs).Update("stamp", newStamp())
 	return result.RowsAffected, result.Error
 }
 

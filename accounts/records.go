@@ -10,8 +10,12 @@ import (
 	"github.com/postern-id/postern/internal/database"
 )
 
-// recordBatch is how many users one query reads.
-const recordBatch = 250
+const (
+	// recordBatch is how many users one query reads.
+	recordBatch = 250
+	// maxNamedLocks keeps a large import from filling PostgreSQL's table of locks.
+	maxNamedLocks = 50
+)
 
 // Record is the whole of an account, but for its password.
 type Record struct {
@@ -83,6 +87,11 @@ func Records(tx *database.Tx, userIDs []string) (map[string]*Record, error) {
 
 // LockRecords is Records that locks the users, as Lock does.
 func LockRecords(tx *database.Tx, userIDs []string) (map[string]*Record, error) {
+	if len(userIDs) <= maxNamedLocks {
+		for _, id := range distinct(userIDs) {
+			lockGrants(tx, id)
+		}
+	}
 	return recordsByID(tx, userIDs, func() *gorm.DB { return forUpdate(tx.ORM()).Order("id") })
 }
 

@@ -65,11 +65,7 @@ func (w *writes) noteAddresses(edit Edit) {
 		w.removedAddresses = append(w.removedAddresses, addr.text)
 	}
 	for _, addr := range edit.AddedAddresses() {
-		stamp := laterStamp()
-		if edit.Old == nil {
-			stamp = firstStamp()
-		}
-		w.addresses.add(addr.text, edit.New.ID, int64(stamp))
+		w.addresses.add(addr.text, edit.New.ID, -newStamp())
 	}
 }
 

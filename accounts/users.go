@@ -86,7 +86,13 @@ func Get(tx *database.Tx, id string) (User, error) { return byID(tx.ORM(), id) }
 // Whatever issues a credential to a user, ends one or changes the account locks
 // the user first. So an issue comes either wholly before an ending, which then
 // finds the credential, or after it, and sees that its ground has gone.
-func Lock(tx *database.Tx, id string) (User, error) { return byID(forUpdate(tx.ORM()), id) }
+func Lock(tx *database.Tx, id string) (User, error) {
+	lockGrants(tx, id)
+	return byID(forUpdate(tx.ORM()), id)
+}
+
+// lockGrants takes the lock that a replica of the first release takes in place of the user's row, to issue codes, keys and grants.
+func lockGrants(tx *database.Tx, id string) { tx.Lock("grants " + id) }
 
 func forUpdate(query *gorm.DB) *gorm.DB {
 	return query.Clauses(clause.Locking{Strength: clause.LockingStrengthUpdate})

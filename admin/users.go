@@ -73,8 +73,9 @@ func (s *Service) find(ctx context.Context, ref string) (accounts.User, error) {
 // ByRef looks up the user who has ref as their id, address or user name, in that order. Every method that takes a ref accepts all three.
 func ByRef(ref string) func(*database.Tx) (accounts.User, error) {
 	return func(tx *database.Tx) (accounts.User, error) {
-		if user, err := accounts.Get(tx, ref); fault.CodeOf(err) != fault.NotFound {
-			return user, err
+		// An id never stands for someone who took it as a user name, not even once its user is deleted.
+		if accounts.IsUserID(ref) {
+			return accounts.Get(tx, ref)
 		}
 		// The owner of an address goes before someone who took it as a user name.
 		if addr, invalid := accounts.ParseAddress(ref); invalid == nil {

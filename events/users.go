@@ -141,7 +141,11 @@ func describe(edit accounts.Edit) (details []string) {
 		case accounts.ScopeField:
 			details = append(details, fmt.Sprintf("scopes %v", edit.New.OwnScope.Words()))
 		case accounts.GroupsField:
-			details = append(details, fmt.Sprintf("groups %v", edit.New.Profile().Groups))
+			groups := edit.New.Groups
+			if slices.Equal(groups, edit.Old.Groups) {
+				groups = edit.New.Directory.Groups
+			}
+			details = append(details, fmt.Sprintf("groups %v", groups))
 		case accounts.PosixField:
 			details = append(details, "POSIX account")
 		case accounts.DirectoryIDField:

@@ -55,7 +55,7 @@ func (a Admission) endedBy(stamp accounts.Stamp) bool {
 	case a.Stamp == nil:
 		return false
 	case a.UserID == "":
-		return !stamp.IsFirst() // A newcomer's code is good for an account that has just been made for them.
+		return stamp.EverEnded() // A newcomer's code is good for an account that has been given the address since.
 	}
 	return stamp != *a.Stamp
 }
@@ -183,14 +183,14 @@ func (s *Service) Enter(l Lookup, admission Admission) (accounts.User, error) {
 }
 
 // enrol makes a newcomer's account, from their directory entry if they have one.
-func (s *Service) enrol(l Lookup, entry *authenticators.Entry) (accounts.User, error) {
+func (s *Service) enrol(l Lookup, entry *authenticators.Entry) (user accounts.User, err error) {
 	edit, source := newAccount(l.tx, l.addr), events.BySignIn
 	if entry != nil {
 		source = events.ByDirectory
-		if err := fillFromEntry(l.tx, edit.New, *entry); err != nil {
-			return accounts.User{}, err
+		if edit, err = planNewcomer(l.tx, *entry); err != nil {
+			return user, err
 		}
 	}
-	err := s.follow(l.tx, l.ledger, source, edit)
+	err = s.follow(l.tx, l.ledger, source, edit)
 	return edit.New.User, err
 }

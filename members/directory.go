@@ -47,13 +47,7 @@ func planSync(tx *database.Tx, entry authenticators.Entry, addr accounts.Address
 	if known.users, err = read(tx, slices.AppendSeq([]string{linked.ID}, maps.Values(known.byAddress))); err != nil {
 		return nil, err
 	}
-	own := known.users[linked.ID]
-	for _, candidate := range append([]accounts.Address{addr}, entry.Addresses...) {
-		// An account from before the directory, or made by hand, becomes the entry's if that has none.
-		if owner := known.ownerOf(candidate); own == nil && owner != nil && owner.DirectoryID == "" {
-			own = owner
-		}
-	}
+	own := cmp.Or(known.users[linked.ID], known.firstUnlinked(append([]accounts.Address{addr}, entry.Addresses...)))
 	edits, free := reassign(entry.Addresses, own, known)
 	if own != nil {
 		entry.Addresses, edits = free, append(edits, own.Edit())
@@ -64,6 +58,16 @@ func planSync(tx *database.Tx, entry authenticators.Entry, addr accounts.Address
 
 func (o *owners) ownerOf(addr accounts.Address) *accounts.Record {
 	return o.users[o.byAddress[addr.String()]]
+}
+
+// firstUnlinked returns the account, from before the directory or made by hand, that becomes an entry's if that has none.
+func (o *owners) firstUnlinked(addrs []accounts.Address) *accounts.Record {
+	for _, addr := range addrs {
+		if owner := o.ownerOf(addr); owner != nil && owner.DirectoryID == "" {
+			return owner
+		}
+	}
+	return nil
 }
 
 // reassign returns the edits that take addresses from the accounts of other entries, and the addresses that
@@ -93,16 +97,28 @@ func copyEntry(account *accounts.Record, entry authenticators.Entry) {
 	account.SetAddresses(entry.Addresses)
 }
 
-// fillFromEntry is copyEntry for a newcomer. The entry is as old as their code, so it takes nothing from any account.
-func fillFromEntry(tx *database.Tx, account *accounts.Record, entry authenticators.Entry) error {
+// planNewcomer returns the edit that gives an entry its account. The entry is as old as the newcomer's code, so it takes no address from anyone.
+func planNewcomer(tx *database.Tx, entry authenticators.Entry) (edit accounts.Edit, err error) {
 	if _, linked, err := accounts.ByDirectoryID(tx, entry.ID); linked || err != nil {
-		return cmp.Or(err, error(errAddressMoved))
-	}
-	if len(entry.Groups) > 0 {
-		accounts.LockRights(tx)
+		return edit, cmp.Or(err, error(errAddressMoved))
 	}
 	known, err := readOwners(tx, entry.Addresses, nil)
-	entry.Addresses = slices.DeleteFunc(slices.Clone(entry.Addresses), func(addr accounts.Address) bool { return known.byAddress[addr.String()] != "" })
-	copyEntry(account, entry)
-	return err
+	if err != nil {
+		return edit, err
+	}
+	if len(entry.Groups) > 0 || len(known.byAddress) > 0 {
+		accounts.LockRights(tx)
+	}
+	if known.users, err = accounts.LockRecords(tx, slices.Collect(maps.Values(known.byAddress))); err != nil {
+		return edit, err
+	}
+	edit = newAccount(tx)
+	if own := known.firstUnlinked(entry.Addresses); own != nil {
+		edit = own.Edit()
+	}
+	entry.Addresses = slices.DeleteFunc(slices.Clone(entry.Addresses), func(addr accounts.Address) bool {
+		return known.ownerOf(addr) != nil && known.ownerOf(addr) != edit.Old
+	})
+	copyEntry(edit.New, entry)
+	return edit, nil
 }

@@ -61,7 +61,7 @@ func eventsOf(edit accounts.Edit, source events.Source) (happened []events.Event
 // seatsNeeded sums up how edits change the use of seats.
 type seatsNeeded struct {
 	change int
-	// holders are those whose seat, if one is held for them, goes to a new account.
+	// holders are the newcomers who now have an account, and so need no seat held for them.
 	holders []string
 }
 
@@ -72,13 +72,11 @@ func (n *seatsNeeded) add(edit accounts.Edit) {
 	if edit.New == nil || edit.New.Disabled() {
 		return
 	}
-	if n.change++; edit.Old != nil {
-		return
-	}
-	for _, addr := range edit.New.Addresses {
+	n.change++
+	for _, addr := range edit.AddedAddresses() {
 		n.holders = append(n.holders, addr.String())
 	}
-	if id := edit.New.DirectoryID; id != "" {
+	if id := edit.New.DirectoryID; id != edit.Before().DirectoryID {
 		n.holders = append(n.holders, entryKey(id))
 	}
 }

@@ -40,7 +40,8 @@ func (s *Service) planImport(tx *database.Tx, sheet roster.Sheet, read accounts.
 	plan := &importPlan{changing: make([]roster.Row, 0, len(sheet.Rows)), owners: p.owners}
 	for _, row := range sheet.Rows {
 		edit, overruled := s.merge(sheet, row, p.match(row))
-		p.report(row, edit, s.refusedNames(edit, p.owners))
+		// A row that names two people is refused even where the directory overrules its addresses.
+		p.report(row, edit, s.refusedNames(edit, row.Addresses, p.owners))
 		if overruled {
 			plan.Overruled++
 		}

@@ -70,7 +70,7 @@ func (u *update) checkNames(edits []accounts.Edit) (err error) {
 				return err
 			}
 		}
-		if refused := u.refusedNames(edit, known); len(refused) > 0 {
+		if refused := u.refusedNames(edit, edit.AddedAddresses(), known); len(refused) > 0 {
 			return refused[0].err
 		}
 	}
@@ -85,8 +85,8 @@ type refusedName struct {
 	err     error
 }
 
-// refusedNames is the rule of addresses and user names: each leads to one user.
-func (s *Service) refusedNames(edit accounts.Edit, known *owners) (refused []refusedName) {
+// refusedNames is the rule of addresses and user names: each leads to one user. Claimed are the addresses that are said to be the account's.
+func (s *Service) refusedNames(edit accounts.Edit, claimed []accounts.Address, known *owners) (refused []refusedName) {
 	account := edit.New
 	if edit.Changes(accounts.AddressesField) {
 		if s.directoryOwns(edit.Before()) {
@@ -96,9 +96,9 @@ func (s *Service) refusedNames(edit accounts.Edit, known *owners) (refused []ref
 			refused = append(refused, refusedName{field: accounts.AddressesField, err: fault.Invalid("a user has at most %d addresses", maxAddresses)})
 		}
 	}
-	for _, addr := range edit.AddedAddresses() {
-		if owner := known.byAddress[addr.String()]; owner != "" {
-			err := fault.New(fault.Conflict, "%q belongs to another user, %s", addr, known.describe(owner))
+	for _, addr := range claimed {
+		if owner := known.byAddress[addr.String()]; owner != "" && owner != account.ID {
+			err := fault.New(fault.Conflict, "%q belongs to the user %s already", addr, known.describe(owner))
 			refused = append(refused, refusedName{accounts.AddressesField, addr, err})
 		}
 	}

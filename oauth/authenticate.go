@@ -8,6 +8,7 @@ import (
 	"errors"
 	"net/url"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/postern-id/postern/internal/budget"
@@ -45,7 +46,8 @@ func (s *Service) Authenticate(ctx context.Context, given Credentials) (Client, 
 	compare := func() (bool, error) { return client.Active && s.isSecretOf(client, given.Secret), nil }
 	var right bool
 	if guessable(given.Secret) {
-		right, err = s.deps.Guesses.Try(ctx, budget.Guess{Network: given.Network, Target: "client " + given.ID}, compare)
+		guess := budget.Guess{Network: given.Network, Target: given.ID + " " + string(client.secretHash), Digest: string(s.hash(given.ID + " " + given.Secret))}
+		right, err = s.deps.Guesses.Try(ctx, guess, compare)
 	} else {
 		right, err = compare()
 	}
@@ -79,7 +81,7 @@ func (s *Service) AuthenticateConfidential(ctx context.Context, given Credential
 // AuthenticateBySecret is Authenticate for a protocol that sends no id, and whose
 // secret can be read in several ways. It returns the reading that passed.
 func (s *Service) AuthenticateBySecret(ctx context.Context, network string, readings []string) (secret string, err error) {
-	compare := func() (bool, error) {
+	compare := func(readings []string) (bool, error) {
 		for _, secret = range readings {
 			if _, err := s.ClientBySecret(ctx, secret); !errors.Is(err, errBadClient) {
 				return err == nil, err
@@ -87,11 +89,10 @@ func (s *Service) AuthenticateBySecret(ctx context.Context, network string, read
 		}
 		return false, nil
 	}
-	var right bool
-	if slices.ContainsFunc(readings, guessable) {
-		right, err = s.deps.Guesses.Try(ctx, budget.Guess{Network: network, Target: "any client"}, compare)
-	} else {
-		right, err = compare()
+	right, err := compare(slices.DeleteFunc(slices.Clone(readings), guessable))
+	if !right && err == nil && slices.ContainsFunc(readings, guessable) {
+		guess := budget.Guess{Network: network, Target: "any client", Digest: string(s.hash(strings.Join(readings, " ")))}
+		right, err = s.deps.Guesses.Try(ctx, guess, func() (bool, error) { return compare(readings) })
 	}
 	if !right {
 		return "", cmp.Or(err, error(errBadClient))

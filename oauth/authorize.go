@@ -191,8 +191,8 @@ func lockGrants(tx *database.Tx, client Client, userID string) error {
 	if err := lockClient(tx, client); err != nil {
 		return err
 	}
-	// This one also makes a client's codes with no user take turns, and it is the lock that the first release takes.
-	if tx.Lock("grants " + userID); userID == "" {
+	if userID == "" {
+		tx.Lock("grants ") // Codes that have no user take turns with each other.
 		return nil
 	}
 	_, err := accounts.Lock(tx, userID)

@@ -67,7 +67,7 @@ func (s *Service) checkPassword(ctx context.Context, given Password) (claim, err
 	}
 	var right bool
 	err = s.deps.Hashing.Do(ctx, func() (err error) {
-		guess := budget.Guess{Network: given.Client, Target: guessedAt(user, given.Name)}
+		guess := budget.Guess{Network: given.Client, Target: guessedAt(user, hash, given.Name)}
 		right, err = s.passwordGuesses.Try(ctx, guess, func() (bool, error) { return hash.Matches(given.Text), nil })
 		return err
 	})
@@ -84,10 +84,10 @@ func (s *Service) checkPassword(ctx context.Context, given Password) (claim, err
 	return passwordClaim(given.Name, user.ID, hash.Credential()), nil
 }
 
-// guessedAt names whose budget a password spends. All of an account's names share one.
-func guessedAt(user accounts.User, name string) string {
+// guessedAt names whose budget a password spends. All of an account's names share one, and a new password has a new one.
+func guessedAt(user accounts.User, hash accounts.PasswordHash, name string) string {
 	if user.ID != "" {
-		return "user " + user.ID
+		return user.ID + " " + string(hash.Credential())
 	}
 	if addr, err := accounts.ParseAddress(name); err == nil {
 		name = addr.String()

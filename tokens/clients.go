@@ -54,7 +54,7 @@ func (s *Service) IssueToClient(tx *database.Tx, g Grant) (Pair, error) {
 func (s *Service) IssueOwnToken(ctx context.Context, g Grant, revision int64) (Pair, bool, error) {
 	now := s.db.Now()
 	pair, values := s.prepare(s.sessionFor(g, now), now)
-	inserted, err := s.db.ChangeBatched(ctx, pair.Session, insertSession+`NULL, '', '' FROM clients WHERE id = ? AND revision = ? FOR SHARE`,
+	inserted, err := s.db.ChangeBatched(ctx, database.LockID(g.ClientID), insertSession+`NULL, '', '' FROM clients WHERE id = ? AND revision = ? FOR SHARE`,
 		append(values, g.ClientID, revision)...)
 	return pair, inserted == 1, err
 }

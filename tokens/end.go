@@ -106,12 +106,15 @@ func (s *Service) RevokeForClient(ctx context.Context, clientID, text string) er
 	return err
 }
 
-// revokeAuth leaves a hash that no token has. It ends retries too, which would bring the token back.
+// revokedHash is a hash that no token has.
+var revokedHash = []byte{0}
+
+// revokeAuth ends retries too, which would bring the token back.
 func (s *Service) revokeAuth(ctx context.Context, presented token, clientID string) (bool, error) {
 	return database.Write(ctx, s.db, func(tx *database.Tx) (bool, error) {
 		var row sessionRow
 		revoked := tx.ORM().Model(&row).Clauses(clause.Returning{Columns: []clause.Column{{Name: "parent_id"}}}).
-			Where("id = ? AND auth_hash = ? AND ? IN ('', client_id)", presented.session, presented.hash(), clientID).Update("auth_hash", []byte{0})
+			Where("id = ? AND auth_hash = ? AND ? IN ('', client_id)", presented.session, presented.hash(), clientID).Update("auth_hash", revokedHash)
 		if revoked.RowsAffected == 0 {
 			return false, revoked.Error
 		}

@@ -5,6 +5,8 @@ import (
 	"strings"
 	"time"
 
+	"gorm.io/gorm/clause"
+
 	"github.com/postern-id/postern/accounts"
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/fault"
@@ -76,7 +78,8 @@ func (s *Service) stands(tx *database.Tx, who Identity, user accounts.User) (boo
 		Scope, HeldScope string
 	}
 	read := tx.ORM().Table("sessions").Select(proofColumns+", coalesce(credential, '') AS credential, scope, held_scope").
-		Where("id = ?", who.TokenID).Find(&row)
+		Clauses(clause.Locking{Strength: clause.LockingStrengthShare}). // Revoking one token does not lock its user.
+		Where("id = ? AND auth_hash <> ?", who.TokenID, revokedHash).Find(&row)
 	live := s.liveScope(&session{userID: who.UserID, clientID: who.ClientID, scope: row.Scope, heldScope: row.HeldScope})
 	return read.RowsAffected == 1 && live.Covers(who.Scope), row.Proof, read.Error
 }

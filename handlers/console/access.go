@@ -22,6 +22,22 @@ type groupsView struct {
 	listing[admin.Group]
 }
 
+// Added is Field for the form that adds a group, which has the same fields as those that edit one.
+func (v groupsView) Added(name string) string {
+	if v.Submitted.Has("shown_scope") {
+		return ""
+	}
+	return v.Field(name, "")
+}
+
+// EditedScope is Edited for the scopes of one group.
+func (v groupsView) EditedScope(group admin.Group) string {
+	if v.Submitted.Get("name") != group.Name {
+		return group.Scope.String()
+	}
+	return v.Edited("scope", group.Scope.String())
+}
+
 type clientsView struct {
 	pageState
 	listing[oauth.Client]

@@ -89,7 +89,7 @@ func (state pageState) Field(name, stored string) string {
 // Edited is Field for one that is sent with the value that it first showed, under "shown_" and its name.
 // What was typed over a value that has since changed is not shown again, or a second click would save it.
 func (state pageState) Edited(name, stored string) string {
-	if state.Submitted.Get("shown_"+name) != stored {
+	if shown := "shown_" + name; !state.Submitted.Has(shown) || state.Submitted.Get(shown) != stored {
 		return stored
 	}
 	return state.Field(name, stored)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/postern-id/postern/admin"
 	"github.com/postern-id/postern/handlers/internal/site"
+	"github.com/postern-id/postern/internal/fault"
 	"github.com/postern-id/postern/tokens/scope"
 )
 
@@ -110,6 +111,9 @@ func (k console) onUser(change func(ctx context.Context, ref string, form url.Va
 }
 
 func (k console) saveUser(ctx context.Context, ref string, form url.Values) (string, error) {
+	if !form.Has("shown_name") || !form.Has("shown_groups") || !form.Has("shown_scope") {
+		return "", fault.New(fault.Conflict, "that page was from before an upgrade, so nothing was saved; make the change again")
+	}
 	own, err := scope.Parse(form.Get("scope"))
 	if err != nil {
 		return "", err

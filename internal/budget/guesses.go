@@ -13,9 +13,9 @@ import (
 )
 
 const (
-	// maxKnownNetworks bounds a replica's memory of where right guesses came from.
-	maxKnownNetworks = 4096
-	turnCount        = 64
+	// maxKnown bounds a replica's memory of right guesses.
+	maxKnown  = 4096
+	turnCount = 64
 )
 
 // targetRate is how many wrong guesses one account or client takes, from all networks together.
@@ -29,12 +29,20 @@ type Guesses struct {
 	turns [turnCount]sync.Mutex
 
 	mu sync.Mutex
-	// known holds the guesses that were right. It is nil unless their networks are spared.
+	// known holds both parts of the guesses that were right. It is nil for passwords.
 	known map[Guess]bool
 }
 
 // Guess says who is guessing at what. An empty Network has no limit of its own.
-type Guess struct{ Network, Target string }
+type Guess struct {
+	// Target should change with the secret, so that a new one starts with a whole budget.
+	Network, Target string
+	// Digest is a hash of what was sent. Only the limit on secrets needs it.
+	Digest string
+}
+
+func (g Guess) origin() Guess  { return Guess{Network: g.Network, Target: g.Target} }
+func (g Guess) content() Guess { return Guess{Digest: g.Digest} }
 
 // NewPasswordGuesses returns the limit on passwords. Networks is shared with every other kind of guess.
 func NewPasswordGuesses(db *database.DB, key *secrets.Key, networks *Budget) *Guesses {
@@ -42,8 +50,9 @@ func NewPasswordGuesses(db *database.DB, key *secrets.Key, networks *Budget) *Gu
 }
 
 // NewSecretGuesses returns the limit on the secrets of services. A service runs
-// unattended, so a stranger's guesses must not stop it: at a network from which
-// it has passed before, only that network's own wrong guesses count.
+// unattended, so others must not stop it: at a network from which it has passed,
+// only that network's wrong guesses at it count. And a secret that has passed
+// is no guess when an instance goes on sending it after a change.
 func NewSecretGuesses(db *database.DB, key *secrets.Key, networks *Budget) *Guesses {
 	targets := New(db, key, "secrets", targetRate, "too many wrong secrets were sent; try again later")
 	return &Guesses{networks: networks, targets: targets, known: map[Guess]bool{}}
@@ -56,8 +65,8 @@ func (g *Guesses) Try(ctx context.Context, guess Guess, compare func() (bool, er
 	needed, spent := []use{target, network}, []use{target, network}
 	if g.known != nil {
 		fromHere := use{g.targets, guess.Target + "\x00" + guess.Network}
-		if spent = append([]use{fromHere}, spent...); g.isKnown(guess) {
-			needed[0] = fromHere
+		if spent = append([]use{fromHere}, spent...); g.isKnown(guess.origin()) {
+			needed = []use{fromHere}
 		}
 	}
 	if err := checkStored(ctx, needed); err != nil {
@@ -75,10 +84,13 @@ func (g *Guesses) Try(ctx context.Context, guess Guess, compare func() (bool, er
 	if right {
 		g.remember(guess)
 	}
-	for i := 0; i < len(spent) && !right && err == nil; i++ {
+	if right || g.isKnown(guess.content()) {
+		return right, err
+	}
+	for i := 0; i < len(spent) && err == nil; i++ {
 		err = spent[i].Spend(ctx, spent[i].spender)
 	}
-	return right, err
+	return false, err
 }
 
 func (g *Guesses) isKnown(guess Guess) bool {
@@ -90,13 +102,13 @@ func (g *Guesses) isKnown(guess Guess) bool {
 func (g *Guesses) remember(guess Guess) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	if g.known == nil || g.known[guess] {
+	if g.known == nil {
 		return
 	}
-	if len(g.known) == maxKnownNetworks {
+	if len(g.known) >= maxKnown {
 		clear(g.known)
 	}
-	g.known[guess] = true
+	g.known[guess.origin()], g.known[guess.content()] = true, true
 }
 
 // use is one spender's part of a budget.

@@ -5,24 +5,39 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"time"
 )
 
 // errBlocked says that a batch met a locked row, and was rolled back.
-var errBlocked = errors.New("a row of the batch is locked")
+var errBlocked = errors.New("a row is locked by another transaction")
 
 // ChangeBatched is Change for the writes that come by the thousand. Concurrent
 // calls share a round trip and a commit, so the statement must be independent
-// of the others, and one that its arguments cannot make fail. Key is the id of
-// the row that it writes.
+// of the others, and one that its arguments cannot make fail. Key stands for
+// the row that it locks.
 //
-// A batch waits for no lock. If it meets one, each of its statements runs in a
-// transaction of its own, and only the one that needs the lock waits.
+// A batch waits for no lock. If it meets one, a statement for each key runs in a
+// transaction of its own. Further calls for that key wait for it, with no connection.
 func (db *DB) ChangeBatched(ctx context.Context, key int64, query string, args ...any) (int64, error) {
-	changed, err := db.batch.Do(keyedWrite{key, statement{query: query, args: args}})
-	if errors.Is(err, errBlocked) {
-		return db.Change(ctx, query, args...)
+	for began := time.Now(); time.Since(began) < callTimeout; {
+		if done, blocked := db.runningAlone.Load(key); blocked {
+			select {
+			case <-done.(chan struct{}):
+			case <-time.After(callTimeout - time.Since(began)):
+			}
+			continue
+		}
+		if changed, err := db.batch.Do(keyedWrite{key, statement{query: query, args: args}}); !errors.Is(err, errBlocked) {
+			return changed, err
+		}
+		done := make(chan struct{})
+		if _, taken := db.runningAlone.LoadOrStore(key, done); !taken {
+			defer close(done)
+			defer db.runningAlone.Delete(key)
+			return db.Change(ctx, query, args...)
+		}
 	}
-	return changed, err
+	return 0, errBlocked
 }
 
 type keyedWrite struct {

@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -77,6 +78,8 @@ type DB struct {
 	now      func() time.Time
 	calls    atomic.Int64
 	batch    *Merger[keyedWrite, int64]
+	// runningAlone maps the key of a write that has left its batch to a channel, which is closed when that write ends.
+	runningAlone sync.Map
 }
 
 // Open connects to PostgreSQL if the settings name it, and otherwise to the

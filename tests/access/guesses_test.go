@@ -26,8 +26,10 @@ func statuses(count int, call func(i int) h.Reply) string {
 }
 
 // chooseSecret registers a client with a secret that an operator chose.
-func chooseSecret(p *h.Postern, id string) {
-	p.Internal.Post("/oauth/register_client", h.Form("master_token", h.AdminSecret, "client_id", id, "client_secret", "chosen+"+id,
+func chooseSecret(p *h.Postern, id string) { setSecret(p, id, "chosen+"+id) }
+
+func setSecret(p *h.Postern, id, secret string) {
+	p.Internal.Post("/oauth/register_client", h.Form("master_token", h.AdminSecret, "client_id", id, "client_secret", secret,
 		"redirect_uri", h.Callback, "grant_types", "client_credentials", "scope", "app.*")).Want(200)
 }
 
@@ -110,6 +112,41 @@ func TestStrangersGuessesDoNotStopAServiceThatHasPassed(t *testing.T) {
 		askToken(from(p.Public, 50), "wiki", "chosen+wiki").Want(429)
 		askToken(from(p.Public, 100), "wiki", "chosen+wiki").Want(200)
 	}, behindProxy)
+}
+
+func TestWrongCodesFromItsNetworkDoNotStopAServiceThatHasPassed(t *testing.T) {
+	h.Each(t, func(t *testing.T, p *h.Postern) {
+		chooseSecret(p, "wiki")
+		askToken(p.Public, "wiki", "chosen+wiki").Want(200)
+		h.Equal(t, "the answers", statuses(3, func(int) h.Reply { return p.Verify(ada, "123456") }), "map[401:2 429:1]")
+		askToken(p.Public, "wiki", "chosen+wiki").Want(200)
+		statuses(10, func(i int) h.Reply { return askToken(p.Public, "wiki", fmt.Sprint("guess", i)) })
+		askToken(p.Public, "wiki", "chosen+wiki").Want(429)
+	}, "limits.client_guesses=2/10m")
+}
+
+func TestNewSecretOrPasswordIsNotHeldUpByTheOld(t *testing.T) {
+	h.Each(t, func(t *testing.T, p *h.Postern) {
+		chooseSecret(p, "wiki")
+		askToken(p.Public, "wiki", "chosen+wiki").Want(200)
+		statuses(10, func(int) h.Reply { return askToken(p.Public, "wiki", "wrong") })
+		setSecret(p, "wiki", "the next")
+		h.Equal(t, "the answers to the old secret", statuses(12, func(int) h.Reply { return askToken(p.Public, "wiki", "chosen+wiki") }), "map[401:12]")
+		askToken(p.Public, "wiki", "the next").Want(200)
+
+		setUser(p, p.SignIn(ada).UserID, h.JSON{"password": "forgotten"})
+		statuses(10, func(int) h.Reply { return logIn(p, ada, "wrong") })
+		setUser(p, ada, h.JSON{"password": password})
+		logIn(p, ada, password).Want(200)
+	})
+}
+
+func TestGeneratedSecretLogsASiteInWhateverOthersGuess(t *testing.T) {
+	t.Parallel()
+	p := h.Start(t, "")
+	site := p.NewSite("wiki")
+	h.Equal(t, "the answers", statuses(11, func(int) h.Reply { return p.Public.Post("/~/login", "password=wrong") }), "map[400:10 429:1]")
+	p.Public.Post("/~/login", "password="+site.Secret+"&redirect=/").Want(204)
 }
 
 func TestEveryChallengeFollowsItsRFC(t *testing.T) {

@@ -20,11 +20,11 @@ func TestBlockedRowHoldsUpOnlyItsOwnRequests(t *testing.T) {
 		`SELECT 1 FROM clients WHERE id = '`+blocked.ID+`' FOR UPDATE`)
 	// There are more of them than connections.
 	waiting := h.Waiting(blocker, func() []h.Reply {
-		return testkit.Together(8, func(i int) h.Reply {
-			switch i {
-			case 0:
+		return testkit.Together(60, func(i int) h.Reply {
+			switch {
+			case i == 0:
 				return p.Verify(ada, code)
-			case 1:
+			case i%2 == 0:
 				return blocked.Token("client_credentials")
 			}
 			return p.Refresh(adas)
@@ -38,7 +38,7 @@ func TestBlockedRowHoldsUpOnlyItsOwnRequests(t *testing.T) {
 	h.Equal(t, "blocked requests that have been answered", len(waiting), 0)
 
 	blocker.Release()
-	h.Equal(t, "blocked requests that succeed afterwards", h.CountStatus(<-waiting, 200), 8)
+	h.Equal(t, "blocked requests that succeed afterwards", h.CountStatus(<-waiting, 200), 60)
 }
 
 func TestNewcomerWhoseAccountIsMadeMeanwhileSignsInToIt(t *testing.T) {
@@ -48,6 +48,15 @@ func TestNewcomerWhoseAccountIsMadeMeanwhileSignsInToIt(t *testing.T) {
 		VALUES ($1, '`+ada+`', '', '', FALSE, '', '', 0)`, `INSERT INTO addresses (address, user_id) VALUES ('`+ada+`', $1)`)
 	h.Equal(t, "the user", h.Overtake(made, func() h.Reply { return p.Verify(ada, code) }).Pair().UserID, id)
 	h.Equal(t, "holds", p.Seats().Holds, 0)
+}
+
+func TestNewcomerWhoseAddressBecomesAnAliasNeedsNoSeatAndKeepsTheCode(t *testing.T) {
+	h.Each(t, func(t *testing.T, p *h.Postern) {
+		id, code := p.SignIn(ada).UserID, p.Code(alias)
+		admin(p).Post("/users/"+id+"/addresses", h.JSON{"email": alias}).Want(200)
+		h.Equal(t, "holds", p.Seats().Holds, 0)
+		h.Equal(t, "the user", p.Verify(alias, code).Pair().UserID, id)
+	})
 }
 
 func TestHoldThatBecomesAnAccountMeanwhileIsNotRenewed(t *testing.T) {

@@ -90,6 +90,26 @@ func TestSessionThatEndsMeanwhileIssuesNothing(t *testing.T) {
 	h.Equal(t, "what was issued", p.Count("api_keys")+p.Count("oauth_codes")+p.Count("approval_requests WHERE NOT pending"), 0)
 }
 
+func TestTokenThatIsRevokedMeanwhileMakesNoKey(t *testing.T) {
+	p := onPostgres(t)
+	// Neither a revocation of one token nor a replay locks the user.
+	for _, revocation := range []string{`UPDATE sessions SET auth_hash = '\x00' WHERE user_id = $1`, endSessions} {
+		pair := p.SignIn(ada)
+		h.Overtake(p.Block(pair.UserID, revocation), func() h.Reply { return newKey(p.Public.Bearer(pair.AuthToken)) }).Want(401)
+	}
+}
+
+func TestEndingWaitsForAGrantThatTheFirstReleaseIsIssuing(t *testing.T) {
+	p := onPostgres(t)
+	id := p.SignIn(ada).UserID
+	for _, end := range []func() h.Reply{
+		func() h.Reply { return admin(p).Delete("/users/" + id + "/devices") },
+		func() h.Reply { return admin(p).Post("/users/"+id+"/disable", nil) },
+	} {
+		h.Overtake(p.BlockLock("grants "+id), end).Want(200)
+	}
+}
+
 func TestKeyOrCodeThatEndsMeanwhileBuysNothing(t *testing.T) {
 	p := onPostgres(t)
 	client, pair := firstParty(p), p.SignIn(ada)

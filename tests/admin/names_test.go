@@ -25,3 +25,12 @@ func TestAddressNamesItsOwnerAndNotWhoeverHasItAsAUserName(t *testing.T) {
 		h.Equal(t, "the owner", owner.Field("email")+" "+owner.Field("scope"), it+" postern.admin")
 	})
 }
+
+func TestDeletedUsersIDNamesNobody(t *testing.T) {
+	h.Each(t, func(_ *testing.T, p *h.Postern) {
+		admin, id := asSecret(p), p.SignIn(ada).UserID
+		admin.Delete("/users/" + id).Want(204)
+		admin.Post("/users", h.JSON{"email": bob, "username": id}).Want(201)
+		admin.Do("PATCH", "/users/"+id, h.JSON{"scope": "postern.admin"}).WantProblem(404, "not_found")
+	})
+}

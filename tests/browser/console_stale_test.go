@@ -1,6 +1,8 @@
 package browser_test
 
 import (
+	"maps"
+	"strings"
 	"testing"
 
 	"github.com/postern-id/postern/internal/testkit"
@@ -44,6 +46,26 @@ func TestRefusedFormKeepsWhatWasTyped(t *testing.T) {
 	h.Equal(t, "the user", accessOf(p, id), "Bob, wiki, []")
 }
 
+func TestFormFromAnEarlierReleaseSavesNothing(t *testing.T) {
+	p := start(t)
+	b, _ := enterConsole(t, p)
+	id := p.SignIn(bob).UserID
+	action, form := b.Open("/admin/users/" + id).Form("Save changes")
+	maps.DeleteFunc(form, func(name string, _ []string) bool { return strings.HasPrefix(name, "shown_") })
+	form.Set("scope", "postern.admin")
+	b.Submit(action, form).Shows(409, "before an upgrade").Press("Save changes").Want(200)
+	h.Equal(t, "the user", accessOf(p, id), ", , []")
+}
+
+func TestRefusedEditOfAGroupStaysInItsOwnForm(t *testing.T) {
+	p := start(t)
+	b, _ := enterConsole(t, p)
+	refused := b.Open("/admin/groups").Press("Add group", "name", "ops").Press("Save group", "scope", `wiki"`).Shows(400)
+	_, add := refused.Form("Add group")
+	_, edit := refused.Form("Save group")
+	h.Equal(t, "what the two forms show", add.Get("name")+add.Get("scope")+", "+edit.Get("scope"), `, wiki"`)
+}
+
 func TestStaleButtonDoesNotBringBackAnAddress(t *testing.T) {
 	const alias = "adam@corp.example"
 	p := start(t)
@@ -84,6 +106,7 @@ func TestSavingAUserKeepsAMembershipThatTheDirectoryGivesToo(t *testing.T) {
 	_, form := page.Form("Save changes")
 	page.Press("Save changes", "groups", form.Get("groups")+" ops").Want(200)
 	h.Equal(t, "after a further group", accessOf(p, id), `bob, wiki, ["both","ops"]`)
+	h.Equal(t, "events that name his own groups", p.Count("audit_events WHERE detail = 'groups [both ops]'"), 1)
 }
 
 func TestAdministratorCannotLockThemselvesOutThroughAGroup(t *testing.T) {

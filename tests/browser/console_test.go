@@ -40,7 +40,7 @@ func TestConsoleEditsAUserInTheAdministratorsName(t *testing.T) {
 	b, adaID := enterConsole(t, p)
 	users := b.Open("/admin/users")
 	h.Contains(t, users.Press("Add user", "email", "bob@corp").Want(400).Body, `role="alert"`, `value="bob@corp"`)
-	users.Press("Add user", "email", ada).Shows(409, "belongs to another user")
+	users.Press("Add user", "email", ada).Shows(409, "belongs to the user")
 	page := users.Press("Add user", "email", bob, "name", "Bob").Shows(200, "was added", "Not signed in anywhere")
 
 	page.Press("Save changes", "scope", `"`).Want(400)

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/postern-id/postern/internal/testkit"
+	"github.com/postern-id/postern/seats"
 	h "github.com/postern-id/postern/tests/harness"
 )
 
@@ -78,6 +79,16 @@ func TestNewcomersCodeWritesNoOldEntryOverALaterOne(t *testing.T) {
 		p.Verify(user(2), dropped).WantProblem(401, "invalid_code")
 		p.Verify(user(3), moved).WantProblem(401, "invalid_code")
 		h.Equal(t, "her addresses", p.Count("addresses WHERE user_id = '"+id+"'"), 2)
+	})
+}
+
+func TestNewcomerWhoIsAddedUnderAnotherAddressGetsThatAccount(t *testing.T) {
+	eachDirectory(t, func(t *testing.T, p *h.Postern, d *testkit.Directory) {
+		d.AddPerson("ada", ada, user(1))
+		code := p.Code(user(1))
+		addUser(p, ada)
+		h.Equal(t, "the address", p.WantValid(p.Verify(user(1), code).Pair().AuthToken).Field("email"), ada)
+		h.Equal(t, "seats", p.Seats(), seats.Usage{Accounts: 1})
 	})
 }
 

@@ -70,7 +70,7 @@ func TestRowAtOddsWithTheAccountsStopsTheImport(t *testing.T) {
 	h.Each(t, func(t *testing.T, p *h.Postern) {
 		wantImport(t, p, "3 0 0", "email,aliases,username", ada+",al@corp.example", bob, ",,robot")
 		wantRefusal(t, p, "line 3: the row is about the same user as line 2", eve, ada, "al@corp.example")
-		wantRefusal(t, p, `line 3, column "aliases": "al@corp.example" belongs to another user`, "email,aliases", eve, bob+",al@corp.example")
+		wantRefusal(t, p, `line 3, column "aliases": "al@corp.example" belongs to the user`, "email,aliases", eve, bob+",al@corp.example")
 		wantRefusal(t, p, `"robot" belongs to another user`, "email,username", eve+",robot")
 		wantRefusal(t, p, `"bob@corp.example" belongs to another user`, "email,username", eve+","+bob)
 		wantRefusal(t, p, "is the address on line 2", "email,username", eve, ","+eve)
@@ -119,6 +119,10 @@ func TestImportLeavesWhatTheDirectoryDecides(t *testing.T) {
 	h.Equal(t, "the user", user(t, p, ada), before)
 	h.Equal(t, "the memberships", p.Count("memberships"), 2)
 	h.Equal(t, "the addresses", p.Count("addresses"), 1)
+
+	wantImport(t, p, "1 0 0", bob)
+	wantRefusal(t, p, `"bob@corp.example" belongs to the user`, "user_id,email,scope", before.ID+","+bob+",postern.admin")
+	wantRefusal(t, p, `"bob@corp.example" belongs to the user`, "email,aliases,groups", ada+","+bob+",admins")
 }
 
 func TestCommandsImportAndExportBesideARunningServer(t *testing.T) {
