@@ -37,6 +37,16 @@ func TestStaleFormWritesOnlyWhatWasEdited(t *testing.T) {
 	}
 }
 
+func TestStaleFormKeepsANameThatWasChangedElsewhere(t *testing.T) {
+	p := start(t)
+	b, _ := enterConsole(t, p)
+	id := p.SignIn(bob).UserID
+	page := b.Open("/admin/users/" + id)
+	changeUser(p, id, h.JSON{"name": "Robert"})
+	page.Press("Save changes", "scope", "wiki").Shows(200, "The changes were saved")
+	h.Equal(t, "the user", accessOf(p, id), "Robert, wiki, []")
+}
+
 func TestRefusedFormKeepsWhatWasTyped(t *testing.T) {
 	p := start(t)
 	b, _ := enterConsole(t, p)

@@ -46,6 +46,18 @@ func TestConsentIsGivenOnlyForTheUserWhoWasAsked(t *testing.T) {
 	consent.Press("Allow").Shows(403, "Another account has signed in")
 }
 
+func TestFormsTokenIsGoodOnlyForTheUserItWasShownTo(t *testing.T) {
+	p := start(t)
+	b := p.Browser()
+	account := b.SignIn(ada)
+	action, adas := account.Form("Sign out")
+	account.Press("Sign out")
+	_, bobs := b.SignIn(bob).Form("Sign out")
+	adas.Set("user", bobs.Get("user"))
+	b.Post(action, adas).Want(403)
+	b.Post(action, bobs).Want(303)
+}
+
 func TestClientsTokenIsNoSession(t *testing.T) {
 	p := start(t)
 	b := p.Browser()
