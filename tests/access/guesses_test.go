@@ -110,6 +110,7 @@ func TestStrangersGuessesDoNotStopAServiceThatHasPassed(t *testing.T) {
 		guessed := statuses(12, func(i int) h.Reply { return askToken(from(p.Public, i), "wiki", "wrong") })
 		h.Equal(t, "the answers", guessed, "map[401:10 429:2]")
 		askToken(from(p.Public, 50), "wiki", "chosen+wiki").Want(429)
+		askToken(from(p.Public, 1), "wiki", "chosen+wiki").Want(429)
 		askToken(from(p.Public, 100), "wiki", "chosen+wiki").Want(200)
 	}, behindProxy)
 }
@@ -147,6 +148,14 @@ func TestGeneratedSecretLogsASiteInWhateverOthersGuess(t *testing.T) {
 	site := p.NewSite("wiki")
 	h.Equal(t, "the answers", statuses(11, func(int) h.Reply { return p.Public.Post("/~/login", "password=wrong") }), "map[400:10 429:1]")
 	p.Public.Post("/~/login", "password="+site.Secret+"&redirect=/").Want(204)
+}
+
+func TestUrbitLoginSpendsItsNetworksBudget(t *testing.T) {
+	h.Each(t, func(t *testing.T, p *h.Postern) {
+		guess := func(network int) h.Reply { return from(p.Public, network).Post("/~/login", "password=wrong") }
+		h.Equal(t, "the answers", statuses(4, func(int) h.Reply { return guess(1) }), "map[400:2 429:2]")
+		guess(2).Want(400)
+	}, behindProxy, "limits.client_guesses=2/10m")
 }
 
 func TestEveryChallengeFollowsItsRFC(t *testing.T) {

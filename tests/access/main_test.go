@@ -49,6 +49,14 @@ func tryImport(t *testing.T, p *h.Postern, lines ...string) error {
 	return err
 }
 
+// execute writes to the database with none of today's rules, as a replica of the first release may.
+func execute(t *testing.T, p *h.Postern, statement string, args ...any) {
+	t.Helper()
+	changed, err := p.Server.DB.Change(t.Context(), statement, args...)
+	h.Must(t, err)
+	h.Equal(t, "whether a row has changed", changed > 0, true)
+}
+
 func newKey(caller h.Client) h.Reply { return caller.Post("/v1/api-keys", nil) }
 
 func authorization(client h.OAuthClient, pairs ...string) string {

@@ -105,6 +105,14 @@ var ways = map[string]way{
 	}},
 	"disabling, and not enabling again": {everything, func(u *holdings) { admin(u.p).Post(u.path()+"/disable", nil).Want(200) }},
 	"disabling, in the console":         {everything, func(u *holdings) { u.inConsole().Press("Disable user").Press("Enable").Want(200) }},
+	"disabling, and enabling at the first release": {everything, func(u *holdings) {
+		admin(u.p).Post(u.path()+"/disable", nil).Want(200)
+		execute(u.t, u.p, `UPDATE users SET disabled_by = '' WHERE id = ?`, u.userID)
+	}},
+	"enabling a user whose disabling ended nothing": {everything, func(u *holdings) {
+		execute(u.t, u.p, `UPDATE users SET disabled_by = 'administrator' WHERE id = ?`, u.userID)
+		admin(u.p).Post(u.path()+"/enable", nil).Want(200)
+	}},
 	"disabling, by import": {everything, func(u *holdings) {
 		u.importRows("email,disabled", u.primary+",yes")
 		u.importRows("email,disabled", u.primary+",no")
@@ -183,6 +191,13 @@ func TestEachChangeInTheDirectoryEndsExactlyItsCredentials(t *testing.T) {
 				h.Equal(u.t, "the devices", strings.Count(admin(u.p).Get(u.path()).Body, `"device_id"`), 4)
 			}},
 			"renamed": {`^mail by primary`, func(u *holdings, dn string) { d.SetAddresses(dn, "new."+u.primary, u.alias) }},
+			"renamed-unconfirmed": {everything, func(u *holdings, dn string) {
+				d.Disable(dn)
+				u.p.Clock.Advance(time.Minute)
+				u.p.SignIn(u.primary) // The directory does not vouch for this one.
+				d.Enable(dn)
+				d.SetAddresses(dn, "new."+u.primary, u.alias)
+			}},
 		} {
 			t.Run(name, func(t *testing.T) {
 				p, primary, alias := shared.In(t), name+"@corp.example", "also."+name+"@corp.example"

@@ -18,6 +18,7 @@ const (
 	endSessions    = `DELETE FROM sessions WHERE user_id = $1`
 	changePassword = `UPDATE passwords SET hash = 'another' WHERE user_id = $1`
 	disable        = `UPDATE users SET disabled_by = 'administrator' WHERE id = $1`
+	issueKey       = `INSERT INTO api_keys (id, user_id, hash, active, created_at, ends_at) VALUES (random(), $1, sha256(random()::text::bytea), TRUE, 0, 0)`
 )
 
 func TestPasswordThatChangesWhileItIsCheckedOpensNothing(t *testing.T) {
@@ -122,7 +123,6 @@ func TestKeyOrCodeThatEndsMeanwhileBuysNothing(t *testing.T) {
 
 func TestEndingWaitsForWhatIsBeingIssued(t *testing.T) {
 	p := onPostgres(t)
-	const issueKey = `INSERT INTO api_keys (id, user_id, hash, active, created_at, ends_at) VALUES (random(), $1, sha256(random()::text::bytea), TRUE, 0, 0)`
 	id := p.SignIn(ada).UserID
 	for _, end := range []func() error{
 		func() error { return p.Server.Members.EndAccess(t.Context(), events.EverythingRevoked, id, "") },
@@ -153,7 +153,8 @@ func TestNarrowerTokenDoesNotKeepAScopeThatIsLostMeanwhile(t *testing.T) {
 	client, id := p.Register(h.JSON{"first_party": true, "allowed_scopes": []string{"*"}}), p.SignIn(ada).UserID
 	setUser(p, id, h.JSON{"scope": "wiki"})
 	grant := redeem(client, answered(byCookie(p, p.SignIn(ada).AuthToken).Get(authorization(client, "scope", "openid wiki")), "code"))
-	blocker := p.Block(id, lockUser)
+	// A change to a group locks its members only this much, which a new session's foreign key does not wait for.
+	blocker := p.Block(id, `SELECT 1 FROM users WHERE id = $1 FOR NO KEY UPDATE`)
 	narrowed := h.Overtake(blocker, func() h.Reply {
 		return client.Token("refresh_token", "refresh_token", grant.Field("refresh_token"), "scope", "wiki")
 	})
