@@ -15,11 +15,12 @@ func TestNewcomersCodeEndsWithTheAccessOfTheAccountMadeForThem(t *testing.T) {
 	})
 }
 
-func TestNewcomersCodeDoesNotOpenAnAccountThatGainsTheAddress(t *testing.T) {
+func TestNewcomersCodeEndsWithTheAccessOfTheAccountThatWasMadeForThem(t *testing.T) {
 	h.Each(t, func(_ *testing.T, p *h.Postern) {
-		code := p.Code(alias)
-		admin(p).Post("/users/"+addUser(p, ada)+"/addresses", h.JSON{"email": alias}).Want(200)
-		p.Verify(alias, code).WantProblem(401, "invalid_code")
+		code := p.Code(ada)
+		admin(p).Post("/users", h.JSON{"email": ada}).Want(201)
+		admin(p).Delete("/users/" + ada + "/devices").Want(200)
+		p.Verify(ada, code).WantProblem(401, "invalid_code")
 	})
 }
 

@@ -74,7 +74,7 @@ func TestGrantHasOnlyWhatItsUserHoldsWhenItIsIssued(t *testing.T) {
 		setUser(p, ada, h.JSON{"scope": "wiki"})
 		code := codeFor(p, client, pair, "scope", "app.read wiki")
 		setUser(p, ada, h.JSON{"scope": ""})
-		h.Equal(t, "the scope after a loss", redeem(client, code).Want(200).Field("scope"), "app.read")
+		h.Equal(t, "the scope after a loss", client.Redeem(code).Want(200).Field("scope"), "app.read")
 	})
 }
 

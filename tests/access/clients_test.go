@@ -56,7 +56,7 @@ func TestChangeToItsRedirectsEndsAClientsUnusedCodes(t *testing.T) {
 			client := p.Register(h.JSON{"first_party": true, "response_types": []string{"code"}})
 			code := codeFor(p, client, pair)
 			setClient(p, client, change).Want(200)
-			redeem(client, code).WantError(400, "invalid_grant")
+			client.Redeem(code).WantError(400, "invalid_grant")
 		}
 	})
 }
@@ -82,7 +82,7 @@ func TestClientThatChangesMeanwhileGetsNothingFromAUser(t *testing.T) {
 	client, pair := firstParty(p), p.SignIn(ada)
 	code := codeFor(p, client, pair)
 	for _, ask := range []func() h.Reply{
-		func() h.Reply { return redeem(client, code) },
+		func() h.Reply { return client.Redeem(code) },
 		func() h.Reply { return authorizeByToken(p.Internal.Bearer(pair.AuthToken), client, "app.read") },
 	} {
 		h.Overtake(p.Block(client.ID, `UPDATE clients SET revision = revision + 1 WHERE id = $1`), ask).Want(503)

@@ -15,7 +15,7 @@ func codeFor(p *h.Postern, client h.OAuthClient, user h.Pair, pairs ...string) s
 }
 
 func connect(p *h.Postern, client h.OAuthClient, user h.Pair, pairs ...string) h.Reply {
-	return redeem(client, codeFor(p, client, user, pairs...)).Want(200)
+	return client.Redeem(codeFor(p, client, user, pairs...)).Want(200)
 }
 
 func refreshGrant(client h.OAuthClient, issued h.Reply, scope string) h.Reply {
@@ -36,7 +36,7 @@ func TestDisconnectingAnApplicationLeavesTheOthers(t *testing.T) {
 		browser.Submit("/account/disconnect", form).Shows(200, "was disconnected")
 		h.Equal(t, "consents", p.Count("consents"), 1)
 		p.WantValid(grant.Field("access_token"))
-		redeem(kept, code).Want(200)
+		kept.Redeem(code).Want(200)
 	})
 }
 
@@ -125,7 +125,7 @@ func TestUserKeepsTheirTwoHundredLatestCodes(t *testing.T) {
 			p.Clock.Advance(time.Millisecond)
 			codes = append(codes, codeFor(p, client, pair))
 		}
-		redeem(client, codes[0]).WantError(400, "invalid_grant")
-		redeem(client, codes[1]).Want(200)
+		client.Redeem(codes[0]).WantError(400, "invalid_grant")
+		client.Redeem(codes[1]).Want(200)
 	})
 }

@@ -50,8 +50,7 @@ func acquire(t *testing.T, p *h.Postern, client h.OAuthClient, primary, alias st
 
 	byPassword := logIn(p, primary, password).Want(200).Field("access_token")
 	u.add("device by password", func() bool { return isValid(p, byPassword) })
-	console := p.Browser()
-	console.Client = console.At(p.Internal.URL)
+	console := p.Console()
 	console.Open("/admin").SignIn(primary).Want(200)
 	u.add("console by primary", func() bool { return console.Open("/admin/users").Path == "/admin/users" })
 
@@ -82,7 +81,7 @@ func (u *holdings) signIn(way, address string) (h.Pair, *h.Browser) {
 
 // authorize makes a grant with a narrower token beside it, and a code that is not redeemed. It returns the grant's tokens.
 func (u *holdings) authorize(way string, ask func() h.Reply) h.Reply {
-	whole := redeem(u.client, answered(ask(), "code")).Want(200)
+	whole := u.client.Redeem(answered(ask(), "code")).Want(200)
 	narrower := u.client.Token("refresh_token", "refresh_token", whole.Field("refresh_token"), "scope", "app.read").Want(200)
 	code := answered(ask(), "code")
 	u.add("grant by "+way, func() bool { return isValid(u.p, whole.Field("access_token")) })
@@ -90,6 +89,6 @@ func (u *holdings) authorize(way string, ask func() h.Reply) h.Reply {
 	u.add("grant-refresh by "+way, func() bool {
 		return u.client.Token("refresh_token", "refresh_token", narrower.Field("refresh_token")).Status == 200
 	})
-	u.add("code by "+way, func() bool { return redeem(u.client, code).Status == 200 })
+	u.add("code by "+way, func() bool { return u.client.Redeem(code).Status == 200 })
 	return narrower
 }

@@ -79,8 +79,7 @@ func TestRefusedRequestLeavesAPendingCodeAlive(t *testing.T) {
 	h.Each(t, func(_ *testing.T, p *h.Postern) {
 		code := p.Code(ada)
 		for range 4 {
-			console := p.Browser()
-			console.Client = console.At(p.Internal.URL)
+			console := p.Console()
 			console.Open("/admin").Press("Email me a code", "email", ada).Shows(200, "Check your email")
 		}
 		p.Verify(ada, code).Want(200)
@@ -108,8 +107,7 @@ func TestReviewersFixedCodeDoesNotRedeemARefusedRequest(t *testing.T) {
 	h.Each(t, func(t *testing.T, p *h.Postern) {
 		p.Request(ada).Want(202)
 		p.Clock.Advance(9 * time.Minute)
-		console := p.Browser()
-		console.Client = console.At(p.Internal.URL)
+		console := p.Console()
 		page := console.Open("/admin").Press("Email me a code", "email", ada)
 		p.Clock.Advance(2 * time.Minute)
 		page.EnterCode(fixed).Shows(400, "The code is wrong")

@@ -30,7 +30,7 @@ func TestLongReplacedKeyStillRevokesWhatCameFromIt(t *testing.T) {
 			return newKey(device).Want(201).Field("api-key")
 		}
 		withGrant := replace()
-		grant := redeem(client, answered(byKey(p, withGrant).Get(authorization(client)), "code")).Want(200)
+		grant := client.Redeem(answered(byKey(p, withGrant).Get(authorization(client)), "code")).Want(200)
 		execute(t, p, `DELETE FROM oauth_codes`) // A used code is purged after a day.
 		withCode := replace()
 		code := answered(byKey(p, withCode).Get(authorization(client)), "code")
@@ -40,7 +40,7 @@ func TestLongReplacedKeyStillRevokesWhatCameFromIt(t *testing.T) {
 		device.Do("PATCH", "/v1/api-keys/"+withGrant, nil).Want(200)
 		device.Do("PATCH", "/v1/api-keys/"+withCode, nil).Want(200)
 		p.WantInvalid(grant.Field("access_token"), "revoked")
-		redeem(client, code).WantError(400, "invalid_grant")
+		client.Redeem(code).WantError(400, "invalid_grant")
 	})
 }
 
@@ -51,7 +51,7 @@ func TestKeyAndCodeThatADisablingLeftBehindGiveNothing(t *testing.T) {
 		code := answered(script.Get(authorization(client)), "code")
 		execute(t, p, `UPDATE users SET disabled_by = 'administrator'`)
 		h.Contains(t, script.Get(authorization(client)).Want(403).Body, "API key is unknown")
-		redeem(client, code).WantError(400, "invalid_grant")
+		client.Redeem(code).WantError(400, "invalid_grant")
 	})
 }
 

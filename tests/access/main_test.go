@@ -60,9 +60,7 @@ func execute(t *testing.T, p *h.Postern, statement string, args ...any) {
 func newKey(caller h.Client) h.Reply { return caller.Post("/v1/api-keys", nil) }
 
 func authorization(client h.OAuthClient, pairs ...string) string {
-	return "/v1/authorization?" + h.Form(append([]string{
-		"client_id", client.ID, "response_type", "code", "redirect_uri", h.Callback, "scope", "openid app.read",
-	}, pairs...)...).Encode()
+	return client.Authorization(append([]string{"scope", "openid app.read"}, pairs...)...)
 }
 
 func byKey(p *h.Postern, key string) h.Client { return p.Public.With("Authorization", "API-Key "+key) }
@@ -76,10 +74,6 @@ func byCookie(p *h.Postern, token string) h.Client {
 func answered(reply h.Reply, name string) string {
 	location, _ := url.Parse(reply.Header.Get("Location"))
 	return location.Query().Get(name)
-}
-
-func redeem(client h.OAuthClient, code string) h.Reply {
-	return client.Token("authorization_code", "code", code, "redirect_uri", h.Callback)
 }
 
 func isValid(p *h.Postern, token string) bool {

@@ -36,9 +36,8 @@ func (u *holdings) importRows(lines ...string) { h.Must(u.t, tryImport(u.t, u.p,
 
 // inConsole opens the user's page as another administrator.
 func (u *holdings) inConsole() h.Page {
-	other, b := "boss."+u.primary, u.p.Browser()
+	other, b := "boss."+u.primary, u.p.Console()
 	admin(u.p).Post("/users", h.JSON{"email": other, "scope": "postern.admin"}).Want(201)
-	b.Client = b.At(u.p.Internal.URL)
 	return b.Open("/admin" + u.path()).SignIn(other)
 }
 

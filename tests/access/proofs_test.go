@@ -50,7 +50,7 @@ func TestProofOfASignInPassesUnchangedToAllThatComesFromIt(t *testing.T) {
 		key := newKey(p.Public.Bearer(pair.AuthToken)).Want(201).Field("api-key")
 		for _, caller := range []h.Client{byKey(p, key), byCookie(p, pair.AuthToken)} {
 			later()
-			issued := redeem(client, answered(caller.Get(authorization(client)), "code"))
+			issued := client.Redeem(answered(caller.Get(authorization(client)), "code"))
 			for _, scope := range []string{"", "openid", ""} {
 				h.Equal(t, "an ID token's", inIDToken(t, issued), want)
 				h.Equal(t, "an access token's", shown(t, p, client, issued.Field("access_token")), want)
@@ -74,7 +74,7 @@ func TestPasswordIsAProofOfItsOwn(t *testing.T) {
 		token, key := logIn(p, ada, password).Field("access_token"), newKey(p.Public.Basic(ada, password)).Want(201).Field("api-key")
 		p.Clock.Advance(time.Minute)
 		h.Equal(t, "a token's", shown(t, p, client, token), want)
-		h.Equal(t, "a key's", inIDToken(t, redeem(client, answered(byKey(p, key).Get(authorization(client)), "code"))), want)
+		h.Equal(t, "a key's", inIDToken(t, client.Redeem(answered(byKey(p, key).Get(authorization(client)), "code"))), want)
 	})
 }
 
@@ -86,7 +86,7 @@ func TestMaxAgeCountsFromTheRealSignIn(t *testing.T) {
 		key := newKey(p.Public.Bearer(pair.AuthToken)).Want(201).Field("api-key")
 		for _, caller := range []h.Client{byKey(p, key), byCookie(p, pair.AuthToken)} {
 			h.Equal(t, "the error", answered(caller.Get(authorization(client, "max_age", "2", "prompt", "none")), "error"), "login_required")
-			redeem(client, answered(caller.Get(authorization(client, "max_age", "61")), "code")).Want(200)
+			client.Redeem(answered(caller.Get(authorization(client, "max_age", "61")), "code")).Want(200)
 		}
 		h.Contains(t, byCookie(p, pair.AuthToken).Get(authorization(client, "max_age", "2")).Want(200).Body, "Email address")
 		h.Contains(t, p.Internal.Bearer(pair.AuthToken).Post("/oauth/authorize", h.Form("client_id", client.ID, "redirect_uri", h.Callback,

@@ -117,7 +117,7 @@ func TestKeyOrCodeThatEndsMeanwhileBuysNothing(t *testing.T) {
 	key := newKey(p.Public.Bearer(pair.AuthToken)).Field("api-key")
 	ask := func() h.Reply { return byKey(p, key).Get(authorization(client)) }
 	code := answered(ask(), "code")
-	h.Overtake(p.Block(pair.UserID, lockUser, `DELETE FROM oauth_codes`), func() h.Reply { return redeem(client, code) }).WantError(400, "invalid_grant")
+	h.Overtake(p.Block(pair.UserID, lockUser, `DELETE FROM oauth_codes`), func() h.Reply { return client.Redeem(code) }).WantError(400, "invalid_grant")
 	h.Overtake(p.Block(pair.UserID, lockUser, `UPDATE api_keys SET active = FALSE`), ask).Want(403)
 }
 
@@ -152,7 +152,7 @@ func TestNarrowerTokenDoesNotKeepAScopeThatIsLostMeanwhile(t *testing.T) {
 	p := onPostgres(t)
 	client, id := p.Register(h.JSON{"first_party": true, "allowed_scopes": []string{"*"}}), p.SignIn(ada).UserID
 	setUser(p, id, h.JSON{"scope": "wiki"})
-	grant := redeem(client, answered(byCookie(p, p.SignIn(ada).AuthToken).Get(authorization(client, "scope", "openid wiki")), "code"))
+	grant := client.Redeem(answered(byCookie(p, p.SignIn(ada).AuthToken).Get(authorization(client, "scope", "openid wiki")), "code"))
 	// A change to a group locks its members only this much, which a new session's foreign key does not wait for.
 	blocker := p.Block(id, `SELECT 1 FROM users WHERE id = $1 FOR NO KEY UPDATE`)
 	narrowed := h.Overtake(blocker, func() h.Reply {
@@ -205,7 +205,7 @@ func TestNothingOutlivesAnEndingThatItRacesWith(t *testing.T) {
 				case i%3 == 0:
 					return newKey(r.Public.Bearer(pair.AuthToken))
 				case i%3 == 1:
-					return redeem(client, answered(byKey(r, key).Get(authorization(client)), "code"))
+					return client.Redeem(answered(byKey(r, key).Get(authorization(client)), "code"))
 				default:
 					return byCookie(r, pair.AuthToken).Get(authorization(client))
 				}

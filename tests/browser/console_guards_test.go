@@ -25,11 +25,11 @@ func TestConsoleTellsOnlyTheMailboxWhoIsAnAdministrator(t *testing.T) {
 
 	pages := map[string]h.Page{}
 	for _, email := range []string{ada, bob, stranger, leaver} {
-		pages[email] = atConsole(p).Open("/admin").Press("Email me a code", "email", email).Shows(200, email)
+		pages[email] = p.Console().Open("/admin").Press("Email me a code", "email", email).Shows(200, email)
 		h.Equal(t, "the page for "+email, strings.ReplaceAll(pages[email].Text(), email, ada), pages[ada].Text())
 	}
 	again := func(email string) string {
-		return strings.ReplaceAll(atConsole(p).Open("/admin").Press("Email me a code", "email", email).Shows(429).Text(), email, ada)
+		return strings.ReplaceAll(p.Console().Open("/admin").Press("Email me a code", "email", email).Shows(429).Text(), email, ada)
 	}
 	h.Equal(t, "how a stranger is throttled", again(stranger), again(ada))
 	pages[stranger].EnterCode("123456").Shows(400, "The code is wrong")
@@ -103,7 +103,7 @@ func TestConsoleSessionEndsWithItsRightOrItsTime(t *testing.T) {
 func TestConsoleCookieIsItsOwnAndSecureOverHTTPS(t *testing.T) {
 	p := start(t, "public_url=https://id.example.com")
 	makeAdministrator(t, p, ada)
-	b := atConsole(p)
+	b := p.Console()
 	page, code := b.Open("/admin/users").AskForCode(ada)
 	action, form := page.Form("Continue")
 	form.Set("code", code)

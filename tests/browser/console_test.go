@@ -19,17 +19,10 @@ func makeAdministrator(t *testing.T, p *h.Postern, email string) string {
 	return user.ID
 }
 
-// atConsole returns a browser with no cookies, on the internal listener.
-func atConsole(p *h.Postern) *h.Browser {
-	b := p.Browser()
-	b.Client = b.At(p.Internal.URL)
-	return b
-}
-
 // enterConsole signs Ada in as an administrator. It returns her browser and her id.
 func enterConsole(t *testing.T, p *h.Postern) (*h.Browser, string) {
 	t.Helper()
-	b, id := atConsole(p), makeAdministrator(t, p, ada)
+	b, id := p.Console(), makeAdministrator(t, p, ada)
 	b.Open("/").SignIn(ada).Shows(200, "Overview")
 	return b, id
 }

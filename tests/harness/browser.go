@@ -28,6 +28,13 @@ func (p *Postern) Browser() *Browser {
 	return &Browser{client, p}
 }
 
+// Console returns a browser with no cookies, on the internal listener.
+func (p *Postern) Console() *Browser {
+	b := p.Browser()
+	b.Client = b.At(p.Internal.URL)
+	return b
+}
+
 // Page is where a browser has come to rest: a page, or a redirect that leaves Postern.
 type Page struct {
 	Reply

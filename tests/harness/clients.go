@@ -53,6 +53,16 @@ func (c OAuthClient) Token(grant string, pairs ...string) Reply {
 	return c.Caller.Post("/v1/tokens", Form(append(pairs, "grant_type", grant)...))
 }
 
+// Authorization returns the path that asks for a code, with further parameters.
+func (c OAuthClient) Authorization(pairs ...string) string {
+	return "/v1/authorization?" + Form(append([]string{"client_id", c.ID, "response_type", "code", "redirect_uri", Callback}, pairs...)...).Encode()
+}
+
+// Redeem trades a code, with further parameters.
+func (c OAuthClient) Redeem(code string, pairs ...string) Reply {
+	return c.Token("authorization_code", append([]string{"code", code, "redirect_uri", Callback}, pairs...)...)
+}
+
 // WantError fails the test unless the reply has the status and the OAuth error, described with each of the parts.
 func (r Reply) WantError(status int, code string, parts ...string) Reply {
 	r.t.Helper()

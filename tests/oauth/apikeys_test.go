@@ -19,7 +19,7 @@ func TestAPIKeyIsMadeReadAndExpires(t *testing.T) {
 		p.Public.With("Authorization", "API-Key "+u.key).Post("/v1/api-keys", nil).Want(401)
 		narrow := p.SignIn(ada, h.JSON{"scope": "app.read"}).AuthToken
 		p.Public.Bearer(narrow).Post("/v1/api-keys", nil).WantError(403, "forbidden", "narrower")
-		h.Contains(t, p.Public.With("Cookie", "postern_session="+narrow).With("Accept", "text/html").Get(authorization(client)).Body, "Email address")
+		h.Contains(t, p.Public.With("Cookie", "postern_session="+narrow).With("Accept", "text/html").Get(client.Authorization()).Body, "Email address")
 		u.account.Post("/v1/api-keys", h.JSON{"lifetime": 0}).Want(400)
 
 		created := u.account.Post("/v1/api-keys", h.JSON{"lifetime": 60}).Want(201)
@@ -41,7 +41,7 @@ func TestNewKeyEndsTheOldKeyButNotWhatCameFromIt(t *testing.T) {
 		h.Equal(t, "active keys", p.Count("api_keys WHERE active"), 1)
 		old.ask(client).Want(403)
 		p.WantValid(granted.Access)
-		late := tokensIn(redeem(client, code))
+		late := tokensIn(client.Redeem(code))
 
 		current := old.withNewKey().grant(client)
 		old.account.Do("PATCH", "/v1/api-keys/"+old.key, nil).Want(200)
@@ -68,7 +68,7 @@ func TestRevokingAKeyOrAUserEndsWhatCameFromIt(t *testing.T) {
 			u.ask(client).Want(403)
 			p.WantInvalid(granted.Access, "revoked")
 			p.WantInvalid(narrow.Access, "revoked")
-			redeem(client, code).WantError(400, "invalid_grant")
+			client.Redeem(code).WantError(400, "invalid_grant")
 			client.Token("refresh_token", "refresh_token", narrow.Refresh).WantError(400, "invalid_grant")
 			h.Equal(t, "the device is signed in after revoking "+name, p.Validate(u.AuthToken).Field("valid") == "true", name != "user")
 		}

@@ -15,18 +15,18 @@ func TestAuthorizationNeedsAGoodKey(t *testing.T) {
 	h.Each(t, func(t *testing.T, p *h.Postern) {
 		client, u := p.Register(), newUser(t, p, ada)
 		for _, caller := range []h.Client{p.Public, u.account, p.Public.With("Accept", "application/json")} {
-			h.Equal(t, "the challenge", caller.Get(authorization(client)).Want(401).Header.Get("WWW-Authenticate"), "API-Key")
+			h.Equal(t, "the challenge", caller.Get(client.Authorization()).Want(401).Header.Get("WWW-Authenticate"), "API-Key")
 		}
 		for _, key := range []string{"0123456789abcdef", u.AuthToken, u.account.Get("/v1/api-keys/" + u.key).Field("id")} {
-			p.Public.With("Authorization", "API-Key "+key).Get(authorization(client)).Want(403)
+			p.Public.With("Authorization", "API-Key "+key).Get(client.Authorization()).Want(403)
 		}
 		const state = `a b&c=#"é`
 		keyed := p.Public.With("Authorization", "API-Key "+u.key)
-		_, query, _ := strings.Cut(authorization(client, "state", state, "prompt", "none"), "?")
+		_, query, _ := strings.Cut(client.Authorization("state", state, "prompt", "none"), "?")
 		for _, reply := range []h.Reply{keyed.Get("/v1/authorization?" + query), keyed.Get("/v1/authorize?" + query), keyed.Post("/v1/authorization", query)} {
 			got := answer(t, reply)
 			h.Equal(t, "state and iss", got.Get("state")+got.Get("iss"), state+p.Public.URL)
-			h.Equal(t, "the default scope", tokensIn(redeem(client, got.Get("code"))).Scope, "app.read")
+			h.Equal(t, "the default scope", tokensIn(client.Redeem(got.Get("code"))).Scope, "app.read")
 		}
 	})
 }
@@ -83,10 +83,10 @@ func TestOnlyRegisteredRedirectsAreFollowed(t *testing.T) {
 		}
 		u.ask(exact, "redirect_uri", h.Callback+"/more").Want(400)
 		u.ask(h.OAuthClient{ID: "nobody"}).WantError(400, "invalid_request", "client_id")
-		p.Public.With("Authorization", "API-Key "+u.key).Get(authorization(exact)+"&redirect_uri=x").WantError(400, "invalid_request", "twice")
+		p.Public.With("Authorization", "API-Key "+u.key).Get(exact.Authorization()+"&redirect_uri=x").WantError(400, "invalid_request", "twice")
 
 		defaulted := p.Register(byRegex(), h.JSON{"default_redirect_uri": h.Callback})
-		redeem(defaulted, u.code(defaulted, "redirect_uri", ""), "redirect_uri", "").Want(200)
+		defaulted.Redeem(u.code(defaulted, "redirect_uri", ""), "redirect_uri", "").Want(200)
 	})
 }
 

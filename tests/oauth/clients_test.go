@@ -119,7 +119,7 @@ func TestInvalidatingAClientEndsItsTokensAndCodes(t *testing.T) {
 			u.ask(client).WantError(400, "invalid_request", "client_id")
 
 			admin.Do("PATCH", "/v1/clients/"+client.ID, h.JSON{"active": true}).Want(200)
-			redeem(client, code).WantError(400, "invalid_grant")
+			client.Redeem(code).WantError(400, "invalid_grant")
 			client.Token("refresh_token", "refresh_token", granted.Refresh).WantError(400, "invalid_grant")
 		}
 		p.WantValid(kept.Access)
@@ -142,7 +142,7 @@ func TestUpdateEndsTokensOnlyIfItTakesSomethingAway(t *testing.T) {
 		client.Token("client_credentials").Want(401)
 		p.WantInvalid(own, "revoked")
 		client.Caller = p.Public.Basic(client.ID, updated.Field("client_secret"))
-		redeem(client, code).Want(200)
+		client.Redeem(code).Want(200)
 
 		patch(h.JSON{"allowed_scopes": []string{"app.read"}}).Want(200)
 		p.WantInvalid(token, "revoked")

@@ -52,12 +52,8 @@ func (u user) withNewKey() user {
 	return u
 }
 
-func authorization(client h.OAuthClient, pairs ...string) string {
-	return "/v1/authorization?" + h.Form(append([]string{"client_id", client.ID, "response_type", "code", "redirect_uri", h.Callback}, pairs...)...).Encode()
-}
-
 func (u user) ask(client h.OAuthClient, pairs ...string) h.Reply {
-	return u.p.Public.With("Authorization", "API-Key "+u.key).Get(authorization(client, pairs...))
+	return u.p.Public.With("Authorization", "API-Key "+u.key).Get(client.Authorization(pairs...))
 }
 
 // answer returns the parameters that a redirect carries, in its query or its fragment.
@@ -81,10 +77,6 @@ func (u user) code(client h.OAuthClient, pairs ...string) string {
 	return got.Get("code")
 }
 
-func redeem(client h.OAuthClient, code string, pairs ...string) h.Reply {
-	return client.Token("authorization_code", append([]string{"code", code, "redirect_uri", h.Callback}, pairs...)...)
-}
-
 type issued struct {
 	Access  string `json:"access_token"`
 	Refresh string `json:"refresh_token"`
@@ -97,7 +89,7 @@ func tokensIn(reply h.Reply) issued { return h.Decode[issued](reply.Want(200)) }
 // grant goes from the authorization request to the tokens.
 func (u user) grant(client h.OAuthClient, pairs ...string) issued {
 	u.t.Helper()
-	return tokensIn(redeem(client, u.code(client, pairs...)))
+	return tokensIn(client.Redeem(u.code(client, pairs...)))
 }
 
 var privateKey = sync.OnceValue(func() *rsa.PrivateKey {

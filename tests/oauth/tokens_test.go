@@ -44,16 +44,16 @@ func TestCodeIsBoundToClientRedirectAndVerifier(t *testing.T) {
 	h.Each(t, func(t *testing.T, p *h.Postern) {
 		client, u := p.Register(), newUser(t, p, ada)
 		code := u.code(client, "code_challenge", challenge, "code_challenge_method", "S256")
-		redeem(p.Register(), code, "code_verifier", verifier).WantError(400, "invalid_grant")
+		p.Register().Redeem(code, "code_verifier", verifier).WantError(400, "invalid_grant")
 		for _, wrong := range [][]string{{"code_verifier", ""}, {"code_verifier", challenge}, {"redirect_uri", ""}, {"redirect_uri", h.Callback + "2"}} {
-			redeem(client, code, append([]string{"code_verifier", verifier}, wrong...)...).WantError(400, "invalid_grant", wrong[0])
+			client.Redeem(code, append([]string{"code_verifier", verifier}, wrong...)...).WantError(400, "invalid_grant", wrong[0])
 		}
-		h.Equal(t, "scope", tokensIn(redeem(client, code, "code_verifier", verifier, "scope", "app.*")).Scope, "app.read")
-		redeem(client, u.code(client), "code_verifier", verifier).WantError(400, "invalid_grant")
+		h.Equal(t, "scope", tokensIn(client.Redeem(code, "code_verifier", verifier, "scope", "app.*")).Scope, "app.read")
+		client.Redeem(u.code(client), "code_verifier", verifier).WantError(400, "invalid_grant")
 
 		late := u.code(client)
 		p.Clock.Advance(5 * time.Minute)
-		redeem(client, late).WantError(400, "invalid_grant", "expired")
+		client.Redeem(late).WantError(400, "invalid_grant", "expired")
 	})
 }
 
@@ -61,14 +61,14 @@ func TestReusedCodeRevokesWhatItGave(t *testing.T) {
 	h.Each(t, func(t *testing.T, p *h.Postern) {
 		client, u := p.Register(), newUser(t, p, ada)
 		kept, code := u.grant(client), u.code(client)
-		refreshed := tokensIn(client.Token("refresh_token", "refresh_token", tokensIn(redeem(client, code)).Refresh))
+		refreshed := tokensIn(client.Token("refresh_token", "refresh_token", tokensIn(client.Redeem(code)).Refresh))
 		p.Clock.Advance(30 * time.Minute)
-		redeem(client, code).WantError(400, "invalid_grant", "used before")
+		client.Redeem(code).WantError(400, "invalid_grant", "used before")
 		p.WantInvalid(refreshed.Access, "revoked")
 		p.WantValid(kept.Access)
 
 		code = u.code(client)
-		h.Equal(t, "successes", h.CountStatus(testkit.Together(10, func(int) h.Reply { return redeem(client, code) }), 200), 1)
+		h.Equal(t, "successes", h.CountStatus(testkit.Together(10, func(int) h.Reply { return client.Redeem(code) }), 200), 1)
 	})
 }
 

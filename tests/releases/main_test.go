@@ -45,13 +45,8 @@ func newAPIKey(p *h.Postern, authToken string) string {
 	return p.Public.Bearer(authToken).Post("/v1/api-keys", nil).Want(201).Field("api-key")
 }
 
-func authorization(client h.OAuthClient, pairs ...string) string {
-	form := h.Form(append([]string{"client_id", client.ID, "response_type", "code", "redirect_uri", h.Callback}, pairs...)...)
-	return "/v1/authorization?" + form.Encode()
-}
-
 func authorizeByKey(p *h.Postern, key string, client h.OAuthClient, pairs ...string) h.Reply {
-	return p.Public.With("Authorization", "API-Key "+key).Get(authorization(client, pairs...))
+	return p.Public.With("Authorization", "API-Key "+key).Get(client.Authorization(pairs...))
 }
 
 // codeIn returns the authorization code that a redirect carries.
@@ -62,10 +57,6 @@ func codeIn(t *testing.T, reply h.Reply) string {
 		t.Fatalf("%s\nwant a redirect with a code, not to %q", reply, location)
 	}
 	return location.Query().Get("code")
-}
-
-func redeem(client h.OAuthClient, code string, pairs ...string) h.Reply {
-	return client.Token("authorization_code", append([]string{"code", code, "redirect_uri", h.Callback}, pairs...)...)
 }
 
 func refreshGrant(client h.OAuthClient, token string, pairs ...string) h.Reply {

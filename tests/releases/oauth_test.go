@@ -38,7 +38,7 @@ func TestStoredSigningKeysVerifyAndSign(t *testing.T) {
 
 		wiki := u.client("wiki")
 		code := codeIn(t, authorizeByKey(u.Postern, u.value("api_key"), wiki, "scope", "openid app.shell"))
-		fresh := verifyIDToken(t, u.Postern, tokensIn(redeem(wiki, code)).ID)
+		fresh := verifyIDToken(t, u.Postern, tokensIn(wiki.Redeem(code)).ID)
 		h.Equal(t, "the key that signs", fresh.KeyID, newer.KeyID)
 		h.Equal(t, "the POSIX account", string(fresh.Posix), `{"username":"ada","uid":10001,"gid":100,"groups":[13,24]}`)
 		h.Equal(t, "the roles", string(fresh.Roles), `["ops"]`)
@@ -48,8 +48,8 @@ func TestStoredSigningKeysVerifyAndSign(t *testing.T) {
 func TestStoredAuthorizationCodeIsRedeemedOnItsTerms(t *testing.T) {
 	eachUpgrade(t, func(t *testing.T, u upgraded) {
 		wiki, code, browser := u.client("wiki"), u.value("unredeemed_code"), u.session("browser")
-		redeem(wiki, code).WantError(400, "invalid_grant", "code_verifier")
-		tokens := tokensIn(redeem(wiki, code, "code_verifier", verifier))
+		wiki.Redeem(code).WantError(400, "invalid_grant", "code_verifier")
+		tokens := tokensIn(wiki.Redeem(code, "code_verifier", verifier))
 		h.Equal(t, "the scope", u.WantValid(tokens.Access, h.JSON{"user_id": browser.UserID}).Field("scope"), "openid app.read")
 		id := verifyIDToken(t, u.Postern, tokens.ID)
 		h.Equal(t, "the nonce", id.Nonce, "stored-nonce")
@@ -59,7 +59,7 @@ func TestStoredAuthorizationCodeIsRedeemedOnItsTerms(t *testing.T) {
 
 func TestUsedAuthorizationCodeStillRevokesWhatItGave(t *testing.T) {
 	eachUpgrade(t, func(_ *testing.T, u upgraded) {
-		redeem(u.client("wiki"), u.value("used_code")).WantError(400, "invalid_grant")
+		u.client("wiki").Redeem(u.value("used_code")).WantError(400, "invalid_grant")
 		u.WantInvalid(u.session("grant").AuthToken, "revoked")
 		u.WantInvalid(u.session("grant_narrower").AuthToken, "revoked")
 		u.WantValid(u.session("grant_by_replaced_key").AuthToken)
@@ -78,8 +78,8 @@ func TestStoredGrantReplacesOnlyTheTokenOfTheScopeThatIsRefreshed(t *testing.T) 
 func TestStoredConsentIsNotAskedForAgain(t *testing.T) {
 	eachUpgrade(t, func(t *testing.T, u upgraded) {
 		wiki, browser := u.client("wiki"), u.browser("browser", u.Public)
-		redeem(wiki, codeIn(t, browser.Get(authorization(wiki, "scope", "app.write")))).Want(200)
-		h.Contains(t, browser.Get(authorization(wiki, "scope", "app.delete")).Want(200).Body, "Allow")
+		wiki.Redeem(codeIn(t, browser.Get(wiki.Authorization("scope", "app.write")))).Want(200)
+		h.Contains(t, browser.Get(wiki.Authorization("scope", "app.delete")).Want(200).Body, "Allow")
 	})
 }
 
@@ -90,7 +90,7 @@ func TestReplacedAPIKeyStaysReplacedAndStillOwnsItsGrant(t *testing.T) {
 		u.Public.Bearer(u.session("fresh").AuthToken).Do("PATCH", "/v1/api-keys/"+replaced, nil).Want(200)
 		u.WantInvalid(u.session("grant_by_replaced_key").AuthToken, "revoked")
 		u.WantValid(u.session("grant").AuthToken)
-		u.WantValid(tokensIn(redeem(wiki, codeIn(t, authorizeByKey(u.Postern, u.value("api_key"), wiki)))).Access)
+		u.WantValid(tokensIn(wiki.Redeem(codeIn(t, authorizeByKey(u.Postern, u.value("api_key"), wiki)))).Access)
 	})
 }
 

@@ -122,7 +122,7 @@ func TestKeysCodesAndGrantsFromOneReleaseWorkOnTheOther(t *testing.T) {
 		client, owner := here.Register(), here.SignIn(someone())
 		key := newAPIKey(here, owner.AuthToken)
 		code := codeIn(t, authorizeByKey(there, key, client, "scope", "openid app.read app.write"))
-		granted := tokensIn(redeem(on(here, client), code))
+		granted := tokensIn(on(here, client).Redeem(code))
 		h.Equal(t, "the subject", verifyIDToken(t, there, granted.ID).Subject, owner.UserID)
 		there.Public.Bearer(granted.Access).Get("/v1/userinfo").Want(200)
 
@@ -130,11 +130,11 @@ func TestKeysCodesAndGrantsFromOneReleaseWorkOnTheOther(t *testing.T) {
 		h.Equal(t, "the scope", here.WantValid(narrower.Access).Field("scope"), "app.read")
 		whole := tokensIn(refreshGrant(on(here, client), narrower.Refresh))
 		there.WantValid(whole.Access)
-		redeem(on(there, client), code).WantError(400, "invalid_grant")
+		on(there, client).Redeem(code).WantError(400, "invalid_grant")
 		here.WantInvalid(whole.Access, "revoked")
 		here.WantInvalid(narrower.Access, "revoked")
 
-		granted = tokensIn(redeem(on(there, client), codeIn(t, authorizeByKey(here, key, client))))
+		granted = tokensIn(on(there, client).Redeem(codeIn(t, authorizeByKey(here, key, client))))
 		here.WantValid(granted.Access)
 		there.Public.Bearer(owner.AuthToken).Do("PATCH", "/v1/api-keys/"+key, nil).Want(200)
 		here.WantInvalid(granted.Access, "revoked")

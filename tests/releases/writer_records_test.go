@@ -136,8 +136,8 @@ func (w *writer) writeGrants() {
 	b.Client = b.With("Cookie", owner.Cookie+"="+owner.AuthToken)
 
 	var tokens issued
-	code := codeIn(w.t, b.Open(authorization(wiki, "scope", "openid email app.read app.write")).Press("Allow").Reply)
-	grant := session{signIn: owner.signIn, GrantedAt: w.timed(func() { tokens = tokensIn(redeem(wiki, code)) })}
+	code := codeIn(w.t, b.Open(wiki.Authorization("scope", "openid email app.read app.write")).Press("Allow").Reply)
+	grant := session{signIn: owner.signIn, GrantedAt: w.timed(func() { tokens = tokensIn(wiki.Redeem(code)) })}
 	grant.AuthToken, grant.SpentRefreshToken = tokens.Access, tokens.Refresh
 	w.Values["used_code"], w.Values["id_token_of_replaced_key"] = code, tokens.ID
 	grant.RefreshedAt = w.timed(func() { tokens = tokensIn(refreshGrant(wiki, tokens.Refresh, "scope", "app.read")) })
@@ -148,12 +148,12 @@ func (w *writer) writeGrants() {
 	admin(w.p).Post("/v1/admin/signing-keys", nil).Want(200)
 	key := newAPIKey(w.p, w.Sessions["fresh"].AuthToken)
 	at := w.timed(func() { code = codeIn(w.t, authorizeByKey(w.p, key, wiki, "scope", "openid email")) })
-	grant = session{signIn: signIn{Method: byAPIKey, SignedInAt: at}, GrantedAt: w.timed(func() { tokens = tokensIn(redeem(wiki, code)) })}
+	grant = session{signIn: signIn{Method: byAPIKey, SignedInAt: at}, GrantedAt: w.timed(func() { tokens = tokensIn(wiki.Redeem(code)) })}
 	grant.AuthToken, grant.RefreshToken, w.Values["id_token"] = tokens.Access, tokens.Refresh, tokens.ID
 	w.keep("grant_by_replaced_key", grant)
 	w.Values["replaced_api_key"], w.Values["api_key"] = key, newAPIKey(w.p, w.Sessions["fresh"].AuthToken)
 
-	w.Values["unredeemed_code"] = codeIn(w.t, b.Get(authorization(wiki,
+	w.Values["unredeemed_code"] = codeIn(w.t, b.Get(wiki.Authorization(
 		"scope", "openid app.read", "nonce", "stored-nonce", "code_challenge", challenge, "code_challenge_method", "S256")))
 }
 
