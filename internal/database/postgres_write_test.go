@@ -83,3 +83,29 @@ func TestRetriesLeaveHalfOfTheConnectionsFree(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestBatchedWritesToALockedRowWaitOnOneConnection(t *testing.T) {
+	db := testkit.OpenDatabase(t, testkit.PostgresURL(t), testkit.NewClock())
+	const touch = `UPDATE jobs SET due_at = due_at + 1 WHERE name = 'a'`
+	_, err := db.Change(t.Context(), insert, "a")
+	results, most := make(chan []error, 1), 0
+	err = errors.Join(err, db.Transact(t.Context(), func(tx *database.Tx) error {
+		_, err := tx.Change(touch)
+		go func() {
+			results <- testkit.Together(12, func(int) error {
+				_, err := db.ChangeBatched(t.Context(), 1, touch)
+				return err
+			})
+		}()
+		for sightings := 0; sightings < 100 && err == nil && len(results) == 0; {
+			var waiting int
+			err = db.Pool().QueryRow(`SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`).Scan(&waiting)
+			sightings, most = sightings+min(waiting, 1), max(most, waiting)
+		}
+		return err
+	}))
+	// A batch that began before the first write left it may be waiting too.
+	if err = errors.Join(append(<-results, err)...); err != nil || most > 2 {
+		t.Errorf("%d connections waited at once, %v", most, err)
+	}
+}

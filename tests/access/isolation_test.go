@@ -104,7 +104,7 @@ func TestCodeThatHasEndedIsNotRevivedByTheNext(t *testing.T) {
 
 func TestReviewersFixedCodeDoesNotRedeemARefusedRequest(t *testing.T) {
 	const fixed = "123456"
-	h.Each(t, func(t *testing.T, p *h.Postern) {
+	h.Each(t, func(_ *testing.T, p *h.Postern) {
 		p.Request(ada).Want(202)
 		p.Clock.Advance(9 * time.Minute)
 		console := p.Console()
