@@ -104,9 +104,10 @@ func TestNewcomerWhoseAccountIsMadeAndDisabledMeanwhileGetsNoTokens(t *testing.T
 	p, d := withDirectory(t)
 	d.AddPerson("ada", ada)
 	lock, code := entryLock(t, p, ada), p.Code(ada)
-	turn := p.BlockLock(lock)
+	// The account is locked before it gets her address, so no attempt of the verify can find it unlocked.
+	disabling := p.Block(addUser(p, bob), disable)
+	turn := p.BlockLock(lock, `UPDATE addresses SET address = '`+ada+`'`)
 	verified := h.Waiting(turn, func() h.Reply { return p.Verify(ada, code) })
-	disabling := p.Block(addUser(p, ada), disable)
 	turn.Release()
 	h.Overtake(disabling, func() h.Reply { return <-verified }).WantProblem(403, "account_disabled")
 }
