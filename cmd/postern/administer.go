@@ -35,7 +35,7 @@ func administer(run action) func(*cobra.Command, []string) error {
 		}
 		if lacksDatabase(config) {
 			if cmd.Annotations[startsDeployment] == "" {
-				return fmt.Errorf("there is no database in %s; run this with the server's settings, or in its folder", config.DataDir)
+				return errNoDatabase(config)
 			}
 			fmt.Fprintf(cmd.ErrOrStderr(), "There was no database in %s, so a new one is made.\n", config.DataDir)
 		}
@@ -61,6 +61,10 @@ func lacksDatabase(config configs.Config) bool {
 	return config.Database.URL == "" && errors.Is(err, fs.ErrNotExist)
 }
 
+func errNoDatabase(config configs.Config) error {
+	return fmt.Errorf("there is no database in %s; run this with the server's settings, or in its folder", config.DataDir)
+}
+
 // actor names whoever runs the command, for the audit trail.
 func actor() string {
 	name := "unknown"
@@ -70,15 +74,17 @@ func actor() string {
 	return "command line: " + cmp.Or(os.Getenv("SUDO_USER"), name)
 }
 
-// command returns a command that takes as many arguments as its usage names. Those in brackets may be left out.
+// command returns a command that runs an action.
 func command(usage, short string, run action) *cobra.Command {
-	most := len(strings.Fields(usage)) - 1
-	return &cobra.Command{Use: usage, Short: short, RunE: administer(run), Args: func(cmd *cobra.Command, args []string) error {
-		if len(args) > most || len(args) < most-strings.Count(usage, "[") {
-			return fmt.Errorf("usage: %s", cmd.UseLine())
-		}
-		return nil
-	}}
+	return &cobra.Command{Use: usage, Short: short, Args: argsInUsage, RunE: administer(run)}
+}
+
+// argsInUsage takes as many arguments as a command's usage names. Those in brackets may be left out.
+func argsInUsage(cmd *cobra.Command, args []string) error {
+	if most := len(strings.Fields(cmd.Use)) - 1; len(args) > most || len(args) < most-strings.Count(cmd.Use, "[") {
+		return fmt.Errorf("usage: %s", cmd.UseLine())
+	}
+	return nil
 }
 
 // family returns a command that only holds others.

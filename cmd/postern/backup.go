@@ -7,10 +7,11 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/postern-id/postern/cmd/postern/app"
+	"github.com/postern-id/postern/configs"
 	"github.com/postern-id/postern/internal/database"
 	"github.com/postern-id/postern/internal/secrets"
 )
@@ -22,13 +23,30 @@ type backupResult struct {
 
 func backupCommand() *cobra.Command {
 	var withoutSecrets bool
-	cmd := command("backup DIRECTORY", "Copy a running SQLite deployment into a new directory, which works as a data_dir",
-		func(ctx context.Context, cmd *cobra.Command, a *app.App, args []string) error {
-			copied := a.SecretFiles
+	cmd := &cobra.Command{
+		Use: "backup DIRECTORY", Short: "Copy a running SQLite deployment into a new directory, which works as a data_dir", Args: argsInUsage,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			config, err := loadConfig(cmd)
+			if err != nil {
+				return err
+			}
+			if lacksDatabase(config) {
+				return errNoDatabase(config)
+			}
+			// It is not migrated, so that a backup by a later release is still a way back to this one.
+			db, err := database.Open(cmd.Context(), config.Database, config.DataDir, time.Now)
+			if err != nil {
+				return err
+			}
+			defer db.Close()
+			copied, err := secretFiles(cmd.Context(), db, config)
+			if err != nil {
+				return err
+			}
 			if withoutSecrets {
 				copied = nil
 			}
-			result, err := backUp(ctx, a.DB, copied, filepath.Clean(args[0]))
+			result, err := backUp(cmd.Context(), db, copied, filepath.Clean(args[0]))
 			if err != nil {
 				return err
 			}
@@ -38,9 +56,23 @@ func backupCommand() *cobra.Command {
 					t.row("It opens only with secrets.key, which is not in it.")
 				}
 			})
-		})
+		},
+	}
 	cmd.Flags().BoolVar(&withoutSecrets, "without-secrets", false, "leave out the generated secrets, to keep them elsewhere")
 	return cmd
+}
+
+// secretFiles returns the generated secrets, and refuses a master key that would not open the backup.
+func secretFiles(ctx context.Context, db *database.DB, config configs.Config) ([]secrets.File, error) {
+	bound, err := secrets.HasRoot(ctx, db)
+	if err != nil {
+		return nil, err
+	}
+	files, err := config.Secrets.Complete(config.DataDir, bound)
+	if err == nil && bound {
+		_, err = secrets.Root(ctx, db, config.Secrets)
+	}
+	return files, err
 }
 
 // backUp fills a draft and then renames it, so that a directory with the given name is always a whole backup.

@@ -4,6 +4,7 @@ import (
 	"database/sql"
 	"fmt"
 	"maps"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -28,6 +29,25 @@ func TestMigratingKeepsEveryStoredValue(t *testing.T) {
 				}
 			}
 		}
+	})
+}
+
+func TestBackupChangesNeitherTheDatabaseNorItsCopy(t *testing.T) {
+	eachFixture(t, func(t *testing.T, f fixture) {
+		before, backup := fmt.Sprint(readTables(t, f.db, f.url)), filepath.Join(t.TempDir(), "backup")
+		run := func(key string) (string, bool) {
+			return h.Run(t, h.Variables("database.url="+string(f.url), "data_dir="+f.dataDir, "secrets.key="+key), "backup", backup)
+		}
+		refusal, _ := run("another master key, just as long as needed")
+		h.Contains(t, refusal, "secrets.key is not the key")
+		output, ok := run(h.MasterKey)
+		h.Equal(t, "whether the database is as it was", fmt.Sprint(readTables(t, f.db, f.url)) == before, true)
+		if f.url != "" {
+			h.Contains(t, output, "pg_dump")
+			return
+		}
+		h.Equal(t, "the success of "+output, ok, true)
+		h.Equal(t, "whether the copy is the same", fmt.Sprint(readTables(t, h.Connect(t, "", backup), "")) == before, true)
 	})
 }
 
