@@ -20,7 +20,7 @@ type update struct {
 	source events.Source
 	ledger seats.Ledger
 	seats  seatsNeeded
-	// owners is nil until an edit is checked, unless the caller has read them already.
+	// owners is set by an import, which has read them for its plan. If it is nil, checkNames reads them for each edit.
 	owners *owners
 }
 
